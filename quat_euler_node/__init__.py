@@ -1,0 +1,6 @@
+"""Quaternions to heading, attitude and bank. This API needs numpy and no ROS."""
+
+from quat_euler_node.converter import Converter, euler_from_quaternion, quaternion_from_euler
+from quat_euler_node.settings import SettingError
+
+__all__ = ['Converter', 'SettingError', 'euler_from_quaternion', 'quaternion_from_euler']

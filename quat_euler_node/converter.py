@@ -1,0 +1,207 @@
+"""The Python API: one quaternion or an array of them, to angles and back."""
+
+from collections.abc import Callable
+from functools import lru_cache
+import math
+from typing import Any
+
+import numpy as np
+
+from quat_euler_node.core import derivatives
+from quat_euler_node.core.arrays import as_array, map_blocks
+from quat_euler_node.core.axes import AXES
+from quat_euler_node.core.conventions import CONVENTIONS
+from quat_euler_node.core.conversion import convert_block, scalar_conversion
+from quat_euler_node.core.geometry import Geometry
+from quat_euler_node.core.quaternions import Components, Triple, rescaled, rescaled_rows
+from quat_euler_node.core.unwrapping import Unwrapper
+from quat_euler_node.settings import AUTO, Scope, Settings
+
+_new_tuple = tuple.__new__  # half the cost of a named tuple's own constructor
+
+
+class Converter:
+    """
+    A conversion that is prepared once and called many times.
+
+    A quaternion is four numbers in `order`, an object with .x .y .z .w, or an array of shape
+    (..., 4), of any non-zero length. One quaternion gives a tuple, and an array gives an array
+    of shape (..., 3). Angles come in the order in which the convention names them.
+    """
+
+    # The conversion of four floats in `order` to a plain tuple, with no look at their types.
+    from_floats: Callable[..., Triple]
+
+    def __init__(self, convention: str = 'hab', **settings: Any) -> None:
+        """
+        Take axes, degrees, order, pole_margin_deg, mount_rpy_deg, heading_offset_deg and wrap.
+
+        :raise SettingError: if a name or a value is wrong.
+        """
+        self.settings = Settings()
+        self._unwrapper: Unwrapper | None = None
+        self.configure(convention=convention, **settings)
+
+    def configure(self, **settings: Any) -> None:
+        """
+        Change some settings. A refused value changes nothing.
+
+        A `continuous` series carries on through a new mount or heading offset.
+        """
+        old, new = self.settings, self.settings.updated(settings, Scope.CONVERTER)
+        convention = CONVENTIONS[new.convention]
+        wrap = convention.wrap if new.wrap == AUTO else new.wrap
+        self.settings = new
+        self.geometry = Geometry(
+            convention, AXES['enu' if new.axes == AUTO else new.axes],
+            'xyzw' if new.order == AUTO else new.order,
+            new.mount_rpy_deg, new.heading_offset_deg, new.pole_margin_deg, new.degrees)
+        self._result = convention.result
+        self._positive = wrap == 'positive'
+        self.from_floats = convert = scalar_conversion(self.geometry, self._positive)
+        if wrap != 'continuous' or (old.convention, old.degrees) != (new.convention, new.degrees):
+            self._unwrapper = None
+        if wrap == 'continuous':
+            self._unwrapper = unwrapper = self._unwrapper or Unwrapper(self.geometry.turn)
+            self.from_floats = lambda *q: unwrapper.one(convert(*q))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the three angles."""
+        return self.geometry.convention.names
+
+    def __call__(self, q: Any) -> Any:
+        """
+        Return the angles of one quaternion, or of an array of them.
+
+        :raise ValueError: for one zero or non-finite quaternion. In an array its row is NaN.
+        """
+        if (type(q) is tuple or type(q) is list) and len(q) == 4:
+            a, b, c, d = q
+            if type(a) is type(b) is type(c) is type(d) is float:
+                return _new_tuple(self._result, self.from_floats(a, b, c, d))
+        q = self._quaternions(q)
+        if type(q) is list:
+            return _new_tuple(self._result, self.from_floats(*q))
+        return map_blocks(self._fill_angles, 3, q)
+
+    def reset(self) -> None:
+        """Start a `continuous` series afresh."""
+        if self._unwrapper:
+            self._unwrapper.reset()
+
+    def quaternion(self, angles: Any) -> Any:
+        """
+        Return the unit quaternion, in `order` and with w >= 0, that gives these angles.
+
+        :param angles: three numbers, or an array of shape (..., 3).
+        :raise ValueError: for one set of angles that is not finite. In an array its row is NaN.
+        """
+        def fill(block: np.ndarray, out: np.ndarray) -> None:
+            out.T[:] = self.geometry.quaternion(list(block.T))
+
+        array = as_array(angles, 3, 'angles')
+        if array.ndim > 1:
+            return map_blocks(fill, 4, array)
+        if not np.isfinite(array).all():
+            raise ValueError(f'the angles {array.tolist()} are not finite')
+        return tuple(map(float, self.geometry.quaternion(array.astype(float).tolist())))
+
+    def at_pole(self, q: Any) -> Any:
+        """Return whether the pole rule applies: a bool, or an array of shape (...)."""
+        def fill(block: np.ndarray, out: np.ndarray) -> None:
+            out[:, 0] = self.geometry.at_pole(self._xyzw_columns(block))
+
+        q = self._quaternions(q)
+        if type(q) is list:
+            return self.geometry.at_pole(self.geometry.to_xyzw(rescaled(*q)))
+        return map_blocks(fill, 1, q)[..., 0] == 1
+
+    def rates(self, q: Any, angular_velocity: Any) -> Any:
+        """
+        Return the angles' time derivatives, in their unit per second. They are NaN at a pole.
+
+        :param angular_velocity: rad/s about the sensor's own x, y and z: three numbers, an
+            object with .x .y .z, or an array of shape (..., 3).
+        """
+        if hasattr(angular_velocity, 'z'):
+            angular_velocity = angular_velocity.x, angular_velocity.y, angular_velocity.z
+        velocity = as_array(angular_velocity, 3, 'an angular velocity')
+        return self._derive(derivatives.rates, q, velocity)
+
+    def stddev(self, q: Any, covariance: Any) -> Any:
+        """
+        Return the angles' first-order standard deviations, in their unit.
+
+        They are NaN at a pole, and for a covariance that is all zeros, negative or not finite.
+
+        :param covariance: rad^2, of small rotations about the fixed axes of the source's world,
+            with shape (..., 3, 3) or (..., 9).
+        """
+        if np.shape(covariance)[-2:] == (3, 3):
+            covariance = np.asarray(covariance).reshape(*np.shape(covariance)[:-2], 9)
+        flat = as_array(covariance, 9, 'a covariance that is not 3x3')
+        return self._derive(derivatives.stddev, q, flat)
+
+    def _quaternions(self, q: Any) -> Any:
+        """Return one quaternion as a list of floats in `order`, and several as an array."""
+        if type(q) is not np.ndarray and hasattr(q, 'w'):
+            q = self.geometry.from_xyzw((q.x, q.y, q.z, q.w))
+            if type(q[0]) is type(q[1]) is type(q[2]) is type(q[3]) is float:
+                return list(q)
+            q = np.stack(q, axis=-1)  # the parts may be whole columns, as in a table
+        array = as_array(q, 4, 'a quaternion')
+        return array.astype(float, copy=False).tolist() if array.ndim == 1 else array
+
+    def _xyzw_columns(self, block: np.ndarray) -> Components:
+        return self.geometry.to_xyzw(list(rescaled_rows(block).T))
+
+    def _fill_angles(self, block: np.ndarray, out: np.ndarray) -> None:
+        convert_block(self.geometry, self._positive, block, out)
+        if self._unwrapper:
+            self._unwrapper.block(out)
+
+    def _derive(self, formula: Callable[..., Components], q: Any, values: np.ndarray) -> Any:
+        """Apply a formula of `derivatives`, with NaN for all three angles where it fails."""
+        geometry = self.geometry
+
+        def fill(block: np.ndarray, value_block: np.ndarray, out: np.ndarray) -> None:
+            xyzw = self._xyzw_columns(block)
+            out.T[:] = formula(geometry, xyzw, list(value_block.T))
+            out[geometry.at_pole(xyzw) | ~np.isfinite(out).all(axis=1)] = np.nan
+
+        q = self._quaternions(q)
+        if type(q) is not list or values.ndim > 1:
+            return map_blocks(fill, 3, np.asarray(q), values)
+        xyzw = geometry.to_xyzw(rescaled(*q))
+        if not geometry.at_pole(xyzw):
+            result = [float(part) for part in formula(geometry, xyzw, values.tolist())]
+            if all(map(math.isfinite, result)):
+                return _new_tuple(self._result, result)
+        return _new_tuple(self._result, [math.nan] * 3)
+
+
+def euler_from_quaternion(q: Any, convention: str = 'hab', **settings: Any) -> Any:
+    """Return the angles of one quaternion or an array. `Converter` describes the arguments."""
+    return _prepared(convention, settings)(q)
+
+
+def quaternion_from_euler(angles: Any, convention: str = 'hab', **settings: Any) -> Any:
+    """Return the quaternion that `euler_from_quaternion` turns into these angles."""
+    return _prepared(convention, settings).quaternion(angles)
+
+
+_shared = lru_cache(maxsize=64, typed=True)(Converter)
+
+
+def _prepared(convention: str, settings: dict[str, Any]) -> Converter:
+    """Return a converter with no history, from the cache where that is safe."""
+    if isinstance(settings.get('mount_rpy_deg'), list):
+        settings['mount_rpy_deg'] = tuple(settings['mount_rpy_deg'])
+    try:
+        converter = _shared(convention, **settings)
+    except TypeError:  # a value that cannot be a key
+        return Converter(convention, **settings)
+    if converter.settings.wrap == 'continuous':
+        return Converter(convention, **settings)
+    return converter

@@ -1,0 +1,1 @@
+"""The mathematics: conventions, the conversion and its inverse, wrapping, rates and spread."""

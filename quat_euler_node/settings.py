@@ -1,0 +1,165 @@
+"""Each setting, once. Keywords, ROS parameters, launch arguments and flags all come from here."""
+
+from collections.abc import Collection, Mapping
+import dataclasses
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from quat_euler_node import parsing
+from quat_euler_node.core.axes import AXES
+from quat_euler_node.core.conventions import CODES, CONVENTIONS, NAMED
+
+AUTO = 'auto'
+
+
+class SettingError(ValueError):
+    """A setting that cannot be used. The message names it and says what it accepts."""
+
+
+class UnknownSettingError(SettingError, TypeError):
+    """A name that is no setting."""
+
+
+class Scope(IntEnum):
+    """Who has a setting. Each scope includes those before it."""
+
+    CONVERTER = 1
+    MESSAGE = 2
+    SUBSCRIPTION = 3
+    SOURCE = 4
+    NODE = 5
+
+
+class Setting(NamedTuple):
+    """The definition of one setting."""
+
+    default: Any
+    parser: parsing.Parser
+    help: str
+    scope: Scope = Scope.CONVERTER
+    live: bool = False  # whether it can change while the node runs
+
+    def parse(self, value: Any, name: str) -> Any:
+        """Return the clean form of a value that was given under `name`."""
+        try:
+            return self.parser.clean(value)
+        except (TypeError, ValueError, OverflowError):
+            found = value.tolist() if hasattr(value, 'tolist') else value
+            raise SettingError(f'{name} is {found!r}; it takes {self.parser.accepts}') from None
+
+    def describe(self) -> str:
+        """Return the help text, with the accepted values."""
+        return f'{self.help} Takes {self.parser.accepts}.'
+
+
+def _setting(default: Any, *details: Any, live: bool = False) -> Any:
+    definition = Setting(default, *details)._replace(live=live)
+    return dataclasses.field(default=default, metadata={'definition': definition})
+
+
+_STEP = r'\s*[A-Za-z]\w*\s*(\[\s*(-?\d+)?\s*\])?\s*'
+_TOKEN = r'(?!\w*__)[A-Za-z_]\w*'
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """Clean values of all the settings."""
+
+    convention: str = _setting(
+        'hab',
+        parsing.choice(CONVENTIONS, f'{", ".join(NAMED)} or a code such as sxyz or rzyx'),
+        'Which angles to report. Default: hab (heading, attitude, bank).')
+    axes: str = _setting(
+        AUTO, parsing.choice([*AXES, AUTO]),
+        "What the quaternion's axes mean. Default: enu, or ned for px4_msgs.")
+    degrees: bool = _setting(
+        False, parsing.BOOLEAN, 'Degrees in place of radians.')
+    order: str = _setting(
+        AUTO, parsing.choice(['xyzw', 'wxyz', AUTO]),
+        'The order of four plain numbers. Default: xyzw, or wxyz for px4_msgs; '
+        "any other message's array needs it given.")
+    pole_margin_deg: float = _setting(
+        0.0001, parsing.number_in(0, 90),
+        'Within this of a pole, bank or roll is 0 and heading carries the turn. Default: 0.0001.')
+    mount_rpy_deg: tuple[float, float, float] = _setting(
+        (0.0, 0.0, 0.0), parsing.THREE_NUMBERS,
+        "The sensor's roll, pitch and yaw in the body. Default: [0, 0, 0].", live=True)
+    heading_offset_deg: float = _setting(
+        0.0, parsing.NUMBER, 'Added to heading or yaw. Default: 0.', live=True)
+    wrap: str = _setting(
+        AUTO, parsing.choice(['signed', 'positive', 'continuous', AUTO]),
+        'The range of the angles. Default: signed, or positive for aviation.')
+    field: str = _setting(
+        '', parsing.matching(
+            rf'{_STEP}(\.{_STEP})*', 'a path such as pose.orientation or poses[2].orientation'),
+        'Where the quaternion is in the message. Default: found from the type.', Scope.MESSAGE)
+    child_frame: str = _setting(
+        '', parsing.FRAME, 'Which transform of a TFMessage to read.', Scope.MESSAGE)
+    type: str = _setting(
+        '', parsing.matching(
+            r'(?i)[a-z]\w*/(msg/)?[a-z]\w*', 'a type such as sensor_msgs/msg/Imu'),
+        "The input's message type. Default: found on the graph.", Scope.SUBSCRIPTION)
+    reliability: str = _setting(
+        AUTO, parsing.choice([AUTO, 'reliable', 'best_effort']),
+        "The subscription's reliability. Default: auto, to match the publishers.",
+        Scope.SUBSCRIPTION)
+    depth: int = _setting(
+        100, parsing.whole_number_in(1, 5000),
+        'How many messages each queue holds. Default: 100.', Scope.SUBSCRIPTION)
+    topic: str = _setting(
+        'orientation', parsing.matching(
+            rf'(~?/)?{_TOKEN}(/{_TOKEN})*', 'a topic name such as /imu/data'),
+        'The input topic. Default: orientation.', Scope.SOURCE)
+    marker_frame: str = _setting(
+        '', parsing.FRAME,
+        "The frame of the rviz markers. Default: the input's.", Scope.SOURCE)
+    sources: tuple[str, ...] = _setting(
+        (), parsing.NAMES,
+        'Several inputs, each with settings NAME.topic, NAME.axes and so on.', Scope.NODE)
+
+    def updated(
+        self, values: Mapping[str, Any], scope: Scope = Scope.NODE, prefix: str = '',
+    ) -> 'Settings':
+        """
+        Return these settings with some replaced by values as a user gave them.
+
+        :param prefix: goes before a setting's name in an error.
+        :raise SettingError: if a name or a value is wrong.
+        """
+        known = definitions(scope)
+        clean = {}
+        for name, value in values.items():
+            if name not in known:
+                raise UnknownSettingError(describe_unknown(name, known))
+            parsed = known[name].parse(value, prefix + name)
+            clean[name] = known[name].default if parsed == '' else parsed
+        result = dataclasses.replace(self, **clean)
+        if result.heading_offset_deg and result.convention in CODES:
+            raise SettingError(
+                f'{prefix}heading_offset_deg is {result.heading_offset_deg:g}, but convention '
+                f'{result.convention} has no heading; it takes 0, or use {", ".join(NAMED)}')
+        return result
+
+    def values(self, scope: Scope) -> dict[str, Any]:
+        """Return the values of one scope by name."""
+        return {name: getattr(self, name) for name in definitions(scope)}
+
+
+SETTINGS: dict[str, Setting] = {
+    field.name: field.metadata['definition'] for field in dataclasses.fields(Settings)
+}
+
+# ROS's own parameter, which people type as loosely as the others.
+USE_SIM_TIME = Setting(False, parsing.BOOLEAN, 'Take the time from /clock.', Scope.NODE)
+
+
+def definitions(scope: Scope) -> dict[str, Setting]:
+    """Return the settings that a scope has."""
+    return {name: setting for name, setting in SETTINGS.items() if setting.scope <= scope}
+
+
+def describe_unknown(name: str, known: Collection[str]) -> str:
+    """Say that a name is no setting, and which one was probably meant."""
+    guess = parsing.nearest(name, known)
+    hint = f'did you mean {guess}?' if guess else f'there are {", ".join(known)}'
+    return f'there is no setting {name}; {hint}'

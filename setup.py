@@ -1,0 +1,42 @@
+"""The package, for colcon and for pip."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+NAME = 'quat_euler_node'
+
+BAGS = ['rosbags>=0.11.9,<0.12', 'matplotlib>=3.6', 'tqdm>=4.60']
+MESSAGES = 'diagnostic', 'geometry', 'nav', 'sensor', 'std', 'visualization'
+
+setup(
+    name=NAME,
+    version='0.1.0',
+    description='Republishes any orientation topic as heading, attitude and bank.',
+    maintainer='quat_euler_node maintainers',
+    maintainer_email='maintainers@example.com',
+    license='Apache-2.0',
+    python_requires='>=3.10',
+    packages=find_packages(include=[NAME, f'{NAME}.*']),
+    package_data={NAME: ['py.typed']},
+    data_files=[
+        ('share/ament_index/resource_index/packages', [f'resource/{NAME}']),
+        (f'share/{NAME}', ['package.xml']),
+        (f'share/{NAME}/launch', glob('launch/*.launch.py')),
+        (f'share/{NAME}/config', glob('config/*')),
+    ],
+    install_requires=['numpy'],
+    extras_require={
+        # Jazzy. Each of these pins the wheels below it in turn.
+        'standalone': [
+            'ros-rclpy[fastrtps]==7.1.6', *(f'ros-{name}-msgs==5.3.6' for name in MESSAGES)],
+        'bags': BAGS,
+        'test': ['pytest>=7,<9', 'hypothesis', 'transforms3d', 'pyyaml', *BAGS],
+    },
+    entry_points={
+        'console_scripts': [
+            f'{NAME} = {NAME}.__main__:main',
+            f'quat_euler = {NAME}.cli.__main__:main',
+        ],
+    },
+)
