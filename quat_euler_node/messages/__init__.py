@@ -1,0 +1,1 @@
+"""Finding the orientation in a message type and reading it, for live topics and bags alike."""

@@ -1,0 +1,40 @@
+"""Why a sample is dropped, and what its user can do about it."""
+
+from enum import Enum
+
+
+class Cause(Enum):
+    """A reason to drop a sample: a short label, what was found, and advice."""
+
+    ZERO = (
+        'zero', 'orientation is all zeros',
+        'The driver may publish no orientation; try its filtered topic.')
+    NOT_FINITE = (
+        'non-finite', 'orientation is not finite: it holds NaN or infinity',
+        'The estimator may not have started, or may have diverged.')
+    NO_ORIENTATION = (
+        'no orientation', 'no orientation: orientation_covariance[0] is -1',
+        'The driver says that it has no estimate; try its filtered topic.')
+    MISSING = (
+        'missing', 'the field is missing: its index is out of range, or it is not four numbers',
+        'Check the field setting.')
+    MALFORMED = (
+        'malformed', 'the message is truncated, malformed or not plain CDR',
+        'Check that both ends were built from the same message definition.')
+
+    def __init__(self, label: str, finding: str, advice: str) -> None:
+        """Name the parts of the value."""
+        self.label, self.finding, self.advice = label, finding, advice
+
+    def describe(self, count: int, total: int) -> str:
+        """Return the finding, how often it was made, and the advice."""
+        return f'{self.finding} ({count:,} of {total:,} messages). {self.advice}'
+
+
+class DropError(Exception):
+    """A message that gives no sample."""
+
+    def __init__(self, cause: Cause) -> None:
+        """Keep the cause."""
+        super().__init__(cause.finding)
+        self.cause = cause
