@@ -1,0 +1,38 @@
+"""An input's status, for /diagnostics."""
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from quat_euler_node.messages.drops import Cause
+from quat_euler_node.ros.health import State
+from quat_euler_node.ros.stream import Stream
+
+_LEVELS = {
+    State.OK: DiagnosticStatus.OK,
+    State.WAITING: DiagnosticStatus.WARN,
+    State.DROPPING: DiagnosticStatus.WARN,
+    State.STALE: DiagnosticStatus.STALE,
+    State.MISCONFIGURED: DiagnosticStatus.ERROR,
+}
+
+
+def status(name: str, stream: Stream) -> DiagnosticStatus:
+    """Return the state, the subscription and the counts of one input."""
+    matcher, pipeline, health = stream.matcher, stream.pipeline, stream.health
+    offered = ', '.join(sorted({offer.type for offer in matcher.publishers.values()}))
+    values = {
+        'topic': matcher.topic,
+        'type': matcher.subscribed.type if matcher.subscribed else offered,
+        'qos': matcher.subscribed.describe_qos() if matcher.subscribed else '',
+        'publishers': len(matcher.publishers),
+        'rate (Hz)': f'{health.rate:.1f}',
+        'converted': pipeline.converted,
+        'dropped': pipeline.dropped.total(),
+        **{f'dropped: {cause.label}': pipeline.dropped[cause] for cause in Cause},
+        'length off by over 1%': pipeline.off_length,
+        'lost by middleware': matcher.lost,
+        'at pole': 'true' if pipeline.last and pipeline.last.at_pole() else 'false',
+    }
+    return DiagnosticStatus(
+        level=_LEVELS[health.state], name=name, message=health.describe(),
+        hardware_id=matcher.topic,
+        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()])

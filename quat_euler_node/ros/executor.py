@@ -1,0 +1,41 @@
+"""Spinning: with reused wait sets where this rclpy allows it, else with the stock executor."""
+
+from collections.abc import Callable, Sequence
+import traceback
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+from quat_euler_node.ros import internals
+
+
+def spin(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
+    """Run this package's nodes until a condition holds, then destroy them."""
+    try:
+        _spin_fast(nodes, until)
+    except (AttributeError, TypeError) as error:
+        if traceback.extract_tb(error.__traceback__)[-1].filename != internals.__file__:
+            raise
+        nodes[0].get_logger().warning(
+            f"this rclpy's internals are not the known ones ({error}); using the stock "
+            'executor, which gives the same results for more CPU')
+        _spin_stock(nodes, until)
+    finally:
+        for node in nodes:
+            node.destroy_node()
+
+
+def _spin_fast(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
+    wait_sets = internals.WaitSets(nodes)
+    while not until():
+        if wait_sets.turn() and internals.entities(nodes) != wait_sets.entities:
+            wait_sets = internals.WaitSets(nodes)
+
+
+def _spin_stock(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
+    executor = SingleThreadedExecutor(context=nodes[0].context)
+    for node in nodes:
+        executor.add_node(node)
+    while not until():
+        executor.spin_once(timeout_sec=0.25)
+    executor.shutdown()

@@ -1,0 +1,131 @@
+"""
+Every use of rclpy's non-public interfaces.
+
+The stock executor builds a new wait set, a task and a coroutine for each message, which costs
+more than the middleware and the conversion together.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from time import monotonic_ns
+from typing import Any
+
+from rclpy.impl import implementation_singleton
+from rclpy.node import Node
+
+# The most messages taken from one subscription before all else has its turn.
+TURN = 100
+
+# While messages follow each other within this, only the subscriptions are waited on, and all
+# else is looked at this often. Each entity in a wait set adds to the cost of every wait.
+_BUSY_NS = 20_000_000
+
+_LONGEST_WAIT_NS = 250_000_000
+
+
+def parameter_overrides(node: Node) -> dict[str, Any]:
+    """Return the values given to a node, including those for names that it never declares."""
+    return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+
+
+def direct_calls(publisher: Any) -> tuple[Callable[[bytes], None], Callable[[], int]]:
+    """Return a publisher's functions to publish bytes and count subscribers, unwrapped."""
+    try:
+        return publisher.handle.publish_raw, publisher.handle.get_subscription_count
+    except AttributeError:
+        return publisher.publish, publisher.get_subscription_count
+
+
+def entities(nodes: Sequence[Node]) -> list[list[Any]]:
+    """Return the nodes' subscriptions, timers, services and waitables."""
+    kinds = 'subscriptions', 'timers', 'services', 'waitables'
+    return [[entity for node in nodes for entity in getattr(node, kind)] for kind in kinds]
+
+
+class WaitSets:
+    """Reused wait sets for nodes that have no clients, guard conditions or async callbacks."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        """Size the wait sets for the entities that the nodes have now."""
+        self.entities = entities(nodes)
+        subscriptions, self._timers, self._services, self._waitables = self.entities
+        self._handles = [subscription.handle for subscription in subscriptions]
+        self._takers = {
+            s.handle.pointer: (s.handle.take_message, s.msg_type, s.raw, s.callback)
+            for s in subscriptions}
+        self._last_message = 0
+
+        make = implementation_singleton.rclpy_implementation.WaitSet
+        context = nodes[0].context.handle
+        events = sum(waitable.get_num_entities().num_events for waitable in self._waitables)
+        self._narrow = make(max(len(subscriptions), 1), 0, 0, 0, 0, 0, context)
+        self._full = make(
+            len(subscriptions), 0, len(self._timers), 0, len(self._services), events, context)
+
+    def turn(self) -> bool:
+        """Wait for work and do it. Return whether it could have changed the entities."""
+        if self._wait_for_anything():
+            now = monotonic_ns()
+            if now - self._last_message < _BUSY_NS // 2:
+                if self._run_others():
+                    return True
+                self._serve_subscriptions(now + _BUSY_NS)
+                self._last_message = monotonic_ns()
+                return False
+            self._last_message = now
+        return self._run_others()
+
+    def _wait_for_anything(self) -> bool:
+        full = self._full
+        full.clear_entities()
+        for handle in self._handles:
+            full.add_subscription(handle)
+        for timer in self._timers:
+            full.add_timer(timer.handle)
+        for service in self._services:
+            full.add_service(service.handle)
+        for waitable in self._waitables:
+            waitable.add_to_wait_set(full)
+        full.wait(_LONGEST_WAIT_NS)
+        return self._drain(full)
+
+    def _serve_subscriptions(self, deadline: int) -> None:
+        narrow, handles = self._narrow, self._handles
+        while monotonic_ns() < deadline:
+            narrow.clear_entities()
+            for handle in handles:
+                narrow.add_subscription(handle)
+            narrow.wait(_BUSY_NS)
+            self._drain(narrow)
+
+    def _drain(self, wait_set: Any) -> bool:
+        ready = wait_set.get_ready_entities('subscription')
+        for pointer in ready:
+            take, message_type, raw, callback = self._takers[pointer]
+            for _ in range(TURN):
+                taken = take(message_type, raw)
+                if taken is None:
+                    break
+                callback(taken[0])
+        return bool(ready)
+
+    def _run_others(self) -> bool:
+        full = self._full
+        for waitable in self._waitables:
+            if waitable.is_ready(full):
+                with suppress(StopIteration):
+                    waitable.execute(waitable.take_data()).send(None)
+        ready = full.get_ready_entities('service') + full.get_ready_entities('timer')
+        if not ready:
+            return False
+        for service in self._services:
+            if service.handle.pointer in ready:
+                request, header = service.handle.service_take_request(service.srv_type.Request)
+                if header is not None:
+                    response = service.callback(request, service.srv_type.Response())
+                    service.send_response(response, header)
+        for timer in self._timers:
+            if timer.handle.pointer in ready and timer.is_ready():
+                timer.handle.call_timer()
+                timer.callback()
+        return True

@@ -1,0 +1,81 @@
+"""What the launch files start for given arguments, worked out with no launch tools."""
+
+from collections.abc import Mapping
+import os
+from typing import Any, NamedTuple
+
+from quat_euler_node import parameter_files, parsing
+from quat_euler_node.settings import SETTINGS, USE_SIM_TIME, Setting, Settings
+
+NODE_NAME = 'quat_euler'
+
+# Where markers go when the launch file starts rviz, which must know its fixed frame in advance.
+RVIZ_FRAME = 'world'
+
+_PARAMETERS = SETTINGS | {'use_sim_time': USE_SIM_TIME}
+_OTHERS = {
+    'output': Setting('euler', SETTINGS['topic'].parser, 'The output topic. Default: euler.'),
+    'namespace': Setting(
+        '', parsing.matching(r'/|(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*', 'a name such as robot1'),
+        "The node's namespace."),
+    'params_file': Setting(
+        '', parsing.Parser(parsing.text, 'a path'),
+        'A parameter file. Only the arguments that you give override it.'),
+    'rviz': Setting(False, parsing.BOOLEAN, 'Show the markers in rviz2.'),
+}
+ARGUMENTS = _PARAMETERS | _OTHERS
+
+
+class Plan(NamedTuple):
+    """How to start the node, and rviz."""
+
+    namespace: str
+    params_file: str
+    parameters: dict[str, Any]  # these go after the file
+    output: str
+    rviz_frame: str  # blank for no rviz
+    marker_topic: str
+    warnings: list[str]
+
+
+def plan(arguments: Mapping[str, str]) -> Plan:
+    """
+    Interpret launch arguments. A blank one was not given.
+
+    :raise SettingError: if a value is wrong, or the parameter file is missing.
+    """
+    given = {
+        name: setting.parse(arguments[name], name)
+        for name, setting in ARGUMENTS.items() if arguments.get(name, '').strip()}
+    # Lists go as text, which the node reads as well, because ROS cannot pass an empty one.
+    parameters = {
+        name: ' '.join(map(str, value)) if isinstance(value, tuple) else value
+        for name, value in given.items() if name in _PARAMETERS}
+    namespace, output = given.get('namespace', ''), given.get('output', 'euler')
+
+    path, from_file = os.path.expanduser(given.get('params_file', '')), {}
+    if path:
+        outer = '' if namespace.startswith('/') else arguments.get('ros_namespace', '')
+        steps = f'{outer}/{namespace}/{NODE_NAME}'.split('/')
+        from_file = parameter_files.values_for(
+            parameter_files.read_sections(path), '/' + '/'.join(filter(None, steps)))
+
+    rviz_frame, marker_topic = '', f'{output}/markers'
+    if given.get('rviz'):
+        values = from_file | parameters
+        wanted = 'sources', 'marker_frame'
+        settings = Settings().updated({name: values[name] for name in wanted if name in values})
+        rviz_frame = settings.marker_frame
+        if not rviz_frame:
+            rviz_frame = parameters['marker_frame'] = RVIZ_FRAME
+        if settings.sources:
+            first = settings.sources[0]
+            marker_topic = f'{first}/euler/markers'
+            rviz_frame = parsing.FRAME.clean(values.get(f'{first}.marker_frame', '')) or rviz_frame
+
+    # An including launch file's arguments are here too, so only a near miss is reported.
+    warnings = [
+        f'there is no launch argument {name}; did you mean {guess}?'
+        for name in arguments.keys() - ARGUMENTS.keys() - {'ros_namespace'}
+        if (guess := parsing.nearest(name, ARGUMENTS, cutoff=0.83))]
+    return Plan(namespace, path, parameters, output, rviz_frame, marker_topic, warnings)

@@ -1,0 +1,176 @@
+"""Keeping a subscription matched to whoever publishes on a topic."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any, NamedTuple
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+
+from quat_euler_node.messages.layout import Layout
+from quat_euler_node.messages.pipeline import Pipeline
+from quat_euler_node.messages.readers import BytesReader
+from quat_euler_node.messages.schema import from_class, load_class
+from quat_euler_node.ros.events import SubscriptionEventCallbacks, UnsupportedEventTypeError
+from quat_euler_node.settings import AUTO, SettingError
+
+
+class Offer(NamedTuple):
+    """What a publisher offers, or a subscription asks for."""
+
+    type: str
+    reliable: bool = True
+    latched: bool = False
+
+    def describe_qos(self) -> str:
+        """Name the two policies as ROS does."""
+        durability = 'transient_local' if self.latched else 'volatile'
+        return f'{"reliable" if self.reliable else "best_effort"}, {durability}'
+
+
+def qos_profile(depth: int, reliable: bool = True, latched: bool = False) -> QoSProfile:
+    """Return a keep-last profile."""
+    return QoSProfile(
+        depth=depth,
+        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE)
+
+
+class Matcher:
+    """Follow the publishers of one topic, and feed their messages to a pipeline."""
+
+    def __init__(
+        self, node: Node, pipeline: Pipeline, before_subscribing: Callable[[Offer], None],
+    ) -> None:
+        """Prepare; `poll` does the subscribing."""
+        self._node, self._pipeline, self._settings = node, pipeline, pipeline.settings
+        self._before_subscribing = before_subscribing
+        self.topic = node.resolve_topic_name(self._settings.topic)
+        self.own_outputs: Collection[str] = ()
+        self.publishers: dict[bytes, Offer] = {}  # by id, in the order in which they appeared
+        self.subscribed: Offer | None = None
+        self.problem = ''
+        self.lost = 0
+        self._subscription: Any = None
+        self._readers: dict[str, BytesReader | str] = {}  # by type: a reader, or why not
+
+    def poll(self, silent: bool) -> None:
+        """Look at the graph and subscribe anew if need be. `silent`: no message came of late."""
+        if self.topic in self.own_outputs:
+            self.problem = (
+                "the input is the node's own output. Remap orientation and euler to different "
+                'topics')
+            return
+        found = {
+            bytes(info.endpoint_gid): Offer(
+                info.topic_type,
+                info.qos_profile.reliability != ReliabilityPolicy.BEST_EFFORT,
+                info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL)
+            for info in self._node.get_publishers_info_by_topic(self._settings.topic)}
+        has_newcomer = not found.keys() <= self.publishers.keys()
+        self.publishers = {key: found[key] for key in self.publishers if key in found} | found
+
+        self.problem = ''
+        try:
+            name = self._given_type() if self._settings.type else self._found_type(silent)
+            if name:
+                self._subscribe(self._request(name, has_newcomer))
+        except SettingError as error:
+            self.problem = str(error)
+            self._unsubscribe()
+
+    def _types(self) -> list[str]:
+        return [offer.type for offer in self.publishers.values()]
+
+    def _given_type(self) -> str:
+        name = self._reader(self._settings.type).layout.schema.name
+        if self.publishers and name not in self._types():
+            self.problem = (
+                f'type is {name}, but the topic carries {" and ".join(sorted(set(self._types())))}'
+                '. Correct type, or leave it unset')
+        return name
+
+    def _found_type(self, silent: bool) -> str | None:
+        types = self._types()
+        if len(set(types)) < 2:
+            return types[0] if types else None
+        self.problem = (
+            f'the topic has {"two" if len(set(types)) == 2 else "several"} types, '
+            f'{" and ".join(sorted(set(types)))}. Stop or remap one publisher, or set type')
+        usable = [name for name in types if not isinstance(self._inspect(name), str)]
+        current = self._pipeline.reader and self._pipeline.reader.layout.schema.name
+        if self.subscribed and self.subscribed.type in usable and not silent:
+            return self.subscribed.type
+        # A publisher that crashed stays on the graph for a while, so prefer its successor.
+        if current in usable or len(set(usable)) == 1:
+            return usable[-1]
+        raise SettingError(self.problem)
+
+    def _request(self, name: str, has_newcomer: bool) -> Offer:
+        """Ask for the most that every publisher of a type can give."""
+        offers = [offer for offer in self.publishers.values() if offer.type == name]
+        if not offers and self.subscribed:
+            return self.subscribed
+        reliable = all(offer.reliable for offer in offers)
+        if self._settings.reliability == 'reliable' and not reliable:
+            self.problem = (
+                'reliability is reliable, but a publisher is best_effort and cannot match. '
+                'Set reliability to auto')
+        if self._settings.reliability != AUTO:
+            reliable = self._settings.reliability == 'reliable'
+        latched = bool(offers) and all(offer.latched for offer in offers)
+        if self.subscribed and not self.subscribed.latched and not has_newcomer:
+            latched = False  # or history that was converted already would come again
+        return Offer(name, reliable, latched)
+
+    def _subscribe(self, request: Offer) -> None:
+        reader, previous = self._reader(request.type), self.subscribed
+        if request == previous:
+            return
+        self._unsubscribe()
+        if previous and previous.type != request.type:
+            return  # until the next poll: a process must let go of a topic's old type first
+        self._pipeline.attach(reader)
+        self._before_subscribing(request)
+        create = partial(
+            self._node.create_subscription, load_class(request.type), self._settings.topic,
+            self._pipeline.feed,
+            qos_profile(self._settings.depth, request.reliable, request.latched), raw=True)
+        events = partial(SubscriptionEventCallbacks, use_default_callbacks=False)
+        try:
+            try:
+                self._subscription = create(event_callbacks=events(message_lost=self._count_lost))
+            except UnsupportedEventTypeError:
+                self._subscription = create(event_callbacks=events())
+        except Exception as error:  # rcl's error types are not public
+            raise SettingError(
+                f'cannot subscribe as {request.type} ({error}). Check that its package is built '
+                'for this ROS, and that no other source reads the topic as another type'
+            ) from None
+        self.subscribed = request
+
+    def _unsubscribe(self) -> None:
+        if self._subscription:
+            self._node.destroy_subscription(self._subscription)
+        self._subscription = self.subscribed = None
+
+    def _count_lost(self, event: Any) -> None:
+        self.lost += event.total_count_change
+
+    def _reader(self, name: str) -> BytesReader:
+        reader = self._inspect(name)
+        if isinstance(reader, str):
+            raise SettingError(reader)
+        return reader
+
+    def _inspect(self, name: str) -> BytesReader | str:
+        if name not in self._readers:
+            try:
+                message_class = load_class(name)
+                self._readers[name] = BytesReader(
+                    Layout(from_class(message_class), self._settings),
+                    partial(deserialize_message, message_type=message_class))
+            except SettingError as error:
+                self._readers[name] = str(error)
+        return self._readers[name]

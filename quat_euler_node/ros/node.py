@@ -1,0 +1,108 @@
+"""The node: orientation topics in, angles and diagnostics out."""
+
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from quat_euler_node.core.conventions import CONVENTIONS
+from quat_euler_node.ros import diagnostics
+from quat_euler_node.ros.events import PublisherEventCallbacks
+from quat_euler_node.ros.internals import parameter_overrides
+from quat_euler_node.ros.outputs import Outputs
+from quat_euler_node.ros.parameters import Inputs, Parameters
+from quat_euler_node.ros.stream import TICK, Notice, Stream
+from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
+
+
+class _Source(NamedTuple):
+    stream: Stream
+    outputs: Outputs
+
+
+class QuatEulerNode(Node):
+    """Republish orientations as angles. It works under any rclpy executor."""
+
+    def __init__(self, node_name: str = 'quat_euler', **node_options: Any) -> None:
+        """
+        Read the parameters, advertise the outputs and start to look for the inputs.
+
+        :param node_options: as for rclpy's Node, such as `parameter_overrides`.
+        :raise SettingError: if a parameter is wrong.
+        """
+        super().__init__(node_name, **node_options)
+        try:
+            self._settings = Parameters(self, self._reconfigure)
+            self._diagnostics = self.create_publisher(
+                DiagnosticArray, '/diagnostics', 10,
+                event_callbacks=PublisherEventCallbacks(use_default_callbacks=False))
+            self._sources = {
+                prefix: self._add_source(prefix, settings)
+                for prefix, settings in self._settings.inputs.items()}
+        except SettingError:
+            self.destroy_node()
+            raise
+        own_outputs = {name for _, outputs in self._sources.values() for name in outputs.names}
+        for stream, _ in self._sources.values():
+            stream.matcher.own_outputs = own_outputs
+
+        # On a steady clock, so that faults are reported while simulated time stands still.
+        self._ticks = 0
+        self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._tick()
+
+    def declare_parameter(
+        self, name: str, value: Any = None, descriptor: ParameterDescriptor | None = None,
+        ignore_override: bool = False,
+    ) -> Any:
+        """Declare as any node does, but read use_sim_time as loosely as the other settings."""
+        if name == 'use_sim_time':
+            value = USE_SIM_TIME.parse(parameter_overrides(self).get(name, value), name)
+            descriptor, ignore_override = ParameterDescriptor(description=USE_SIM_TIME.help), True
+        return super().declare_parameter(name, value, descriptor, ignore_override)
+
+    def _add_source(self, prefix: str, settings: Settings) -> _Source:
+        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)
+        stream = Stream(self, settings, outputs.publish, outputs.follow)
+        convention = CONVENTIONS[settings.convention]
+        legend = ', '.join(
+            f'{axis} = {name} ({meaning})' for axis, name, meaning
+            in zip('xyz', convention.names, convention.meanings, strict=True))
+        self.get_logger().info(
+            f'reading {stream.matcher.topic}, publishing {outputs.euler.name} in '
+            f'{"degrees" if settings.degrees else "radians"}: {legend}')
+        return _Source(stream, outputs)
+
+    def _reconfigure(self, inputs: Inputs) -> None:
+        for prefix, settings in inputs.items():
+            self._sources[prefix].stream.pipeline.configure(settings)
+
+    def _tick(self) -> None:
+        for stream, outputs in self._sources.values():
+            for notice in stream.tick():
+                self._log(notice)
+            outputs.catch_up(stream.pipeline.last, stream.health)
+        self._ticks += 1
+        if self._ticks % round(1 / TICK) == 0:
+            self._publish_diagnostics()
+
+    def _publish_diagnostics(self) -> None:
+        if not self._diagnostics.get_subscription_count():
+            return
+        name = self.get_fully_qualified_name().lstrip('/')
+        message = DiagnosticArray(status=[
+            diagnostics.status(f'{name}: {prefix.rstrip(".") or stream.matcher.topic}', stream)
+            for prefix, (stream, _) in self._sources.items()])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def _log(self, notice: Notice) -> None:
+        # rclpy ties a severity to the line of code that logs, so each needs its own.
+        if notice.level == 'error':
+            self.get_logger().error(notice.text)
+        elif notice.level == 'warning':
+            self.get_logger().warning(notice.text)
+        else:
+            self.get_logger().info(notice.text)

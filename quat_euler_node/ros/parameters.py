@@ -1,0 +1,101 @@
+"""The settings as ROS parameters: read as typed, declared clean, and a few changed live."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from quat_euler_node.ros.internals import parameter_overrides
+from quat_euler_node.settings import (
+    SETTINGS,
+    Scope,
+    SettingError,
+    Settings,
+    definitions,
+    describe_unknown,
+)
+
+# Each input's settings, by the prefix of its parameters: '' for the only one, else 'imu.'.
+Inputs = dict[str, Settings]
+
+_PER_SOURCE = definitions(Scope.SOURCE)
+
+
+class Parameters:
+    """The parameters of one node."""
+
+    def __init__(self, node: Node, on_change: Callable[[Inputs], None]) -> None:
+        """
+        Declare the parameters, and warn of any that was given and is none of them.
+
+        :raise SettingError: if a value is wrong.
+        """
+        self._node, self._on_change = node, on_change
+        overrides = parameter_overrides(node)
+        self._given = {name: value for name, value in overrides.items() if value is not None}
+        self._is_echoing = False
+        top, self.inputs = _resolve(self._given)
+
+        self._declare('', top, Scope.NODE)
+        for prefix in filter(None, self.inputs):
+            self._declare(prefix, self.inputs[prefix], Scope.SOURCE)
+        for name in overrides:
+            if not node.has_parameter(name) and not name.startswith('qos_overrides.'):
+                node.get_logger().warning(f'ignoring a parameter: {self._explain_unknown(name)}')
+        node.add_on_set_parameters_callback(self._on_set)
+
+    def _declare(self, prefix: str, settings: Settings, scope: Scope) -> None:
+        for name, value in settings.values(scope).items():
+            setting = SETTINGS[name]
+            descriptor = ParameterDescriptor(
+                description=setting.help, additional_constraints=setting.parser.accepts,
+                read_only=not setting.live, dynamic_typing=setting.live)
+            self._node.declare_parameter(prefix + name, _for_ros(value), descriptor, True)
+
+    def _explain_unknown(self, name: str) -> str:
+        source, dot, rest = name.partition('.')
+        if rest in _PER_SOURCE and source + dot not in self.inputs:
+            return f'{name} is for a source that is not listed; add {source} to sources'
+        prefix = source + dot if source + dot in self.inputs else ''
+        known = [prefix + own for own in _PER_SOURCE] if prefix else [*SETTINGS, 'use_sim_time']
+        return describe_unknown(name, known)
+
+    def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        changes = {p.name: p.value for p in parameters if p.name.rpartition('.')[2] in SETTINGS}
+        if changes and not self._is_echoing:
+            try:
+                _, self.inputs = _resolve(self._given | changes)
+            except SettingError as error:
+                return SetParametersResult(successful=False, reason=str(error))
+            self._given |= changes
+            self._on_change(self.inputs)
+            self._echo_inherited(changes)
+        return SetParametersResult(successful=True)
+
+    def _echo_inherited(self, changes: Mapping[str, Any]) -> None:
+        """Show a new top-level value in the parameters of the sources that fall back to it."""
+        self._is_echoing = True
+        try:
+            self._node.set_parameters([
+                Parameter(prefix + name, value=_for_ros(getattr(settings, name)))
+                for prefix, settings in self.inputs.items() for name in changes
+                if name in _PER_SOURCE and prefix + name not in self._given])
+        finally:
+            self._is_echoing = False
+
+
+def _resolve(given: Mapping[str, Any]) -> tuple[Settings, Inputs]:
+    """Return the top-level settings, and each input's."""
+    top = Settings().updated({name: given[name] for name in SETTINGS if name in given})
+    inputs = {}
+    for prefix in [f'{source}.' for source in top.sources] or ['']:
+        own = {name: given[prefix + name] for name in _PER_SOURCE if prefix + name in given}
+        inputs[prefix] = top.updated(own, prefix=prefix)
+    return top, inputs
+
+
+def _for_ros(value: Any) -> Any:
+    # ROS cannot tell the type of an empty list, nor load one from a file.
+    return (list(value) or '') if isinstance(value, tuple) else value

@@ -1,0 +1,74 @@
+"""The life of a process that uses ROS: finding it, starting it, and stopping on a signal."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+import os
+from pathlib import Path
+import signal
+import sys
+
+
+class RosError(Exception):
+    """ROS is missing or would not start. The message says what to do."""
+
+
+class StopSignals:
+    """
+    Note SIGINT and SIGTERM, for a loop to act on between callbacks.
+
+    rclpy's own handlers shut the context down under a running executor, and let a second signal
+    interrupt the clean-up. For the same reason the signals stay ignored after the block.
+    """
+
+    def __init__(self) -> None:
+        """Start with no signal received."""
+        self._received = False
+
+    def __enter__(self) -> 'StopSignals':
+        """Install the handlers."""
+        for number in signal.SIGINT, signal.SIGTERM:
+            signal.signal(number, self._note)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Ignore further signals, as the process is about to end."""
+        for number in signal.SIGINT, signal.SIGTERM:
+            signal.signal(number, signal.SIG_IGN)
+
+    def received(self) -> bool:
+        """Return whether it is time to stop."""
+        return self._received
+
+    def _note(self, *_: object) -> None:
+        self._received = True
+
+
+@contextmanager
+def ros_context(argv: Sequence[str]) -> Iterator[None]:
+    """
+    Run a block with rclpy initialised. Import what needs rclpy inside the block.
+
+    :raise RosError: if ROS is not installed, or refuses the arguments.
+    """
+    if Path(sys.prefix, 'share', 'ament_index').is_dir():  # ROS from wheels has no setup script
+        os.environ.setdefault('AMENT_PREFIX_PATH', sys.prefix)
+    try:
+        import rclpy
+        from rclpy.signals import SignalHandlerOptions
+
+        from quat_euler_node.ros import startup
+    except ImportError as error:
+        raise RosError(
+            f'this needs ROS 2 ({str(error).splitlines()[0]}). Source a ROS 2 installation or, '
+            "in a virtual environment, install this package with its standalone extra: "
+            "pip install '.[standalone]'") from None
+
+    try:
+        rclpy.init(args=list(argv), signal_handler_options=SignalHandlerOptions.NO)
+    except Exception as error:  # rcl's error types are not public
+        raise RosError(startup.explain_refusal(error, argv)) from None
+    try:
+        startup.refuse_stray_arguments(argv)
+        yield
+    finally:
+        rclpy.try_shutdown()
