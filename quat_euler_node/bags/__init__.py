@@ -1,0 +1,1 @@
+"""Reading recordings with the rosbags library, without ROS."""

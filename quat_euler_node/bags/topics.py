@@ -1,0 +1,51 @@
+"""Choosing the topic of a bag to export."""
+
+from contextlib import suppress
+
+from quat_euler_node.bags.bag import Bag
+from quat_euler_node.bags.definitions import reader_for, schema_of
+from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.parsing import nearest
+from quat_euler_node.settings import AUTO, SettingError, Settings
+
+
+def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
+    """
+    Return the topic that was asked for or, if none was, the only one with an orientation.
+
+    :raise SettingError: listing the topics to choose from.
+    """
+    topic = '/' + (wanted or '').strip().lstrip('/')
+    if wanted and topic in bag.topics:
+        return topic
+
+    found, unknown = [], {}
+    for name in sorted(filter(bag.count, bag.topics)):
+        try:
+            if _holds_orientation(bag, name, settings):
+                found.append(name)
+        except SettingError as error:
+            unknown[name] = error
+    if len(found) == 1 and not wanted:
+        return found[0]
+
+    if wanted:
+        guess = nearest(topic, bag.topics, cutoff=0.8)
+        problem = f'the bag has no topic {topic}' + (f'; did you mean {guess}?' if guess else '.')
+    else:
+        problem = f'{"several topics hold" if found else "no topic holds"} an orientation.'
+    lines = [problem + (' Choose one with --topic:' if found else ' It has:')]
+    for name in found or sorted(bag.topics.keys() - unknown.keys()):
+        types = ', '.join(sorted({connection.msgtype for connection in bag.topics[name]}))
+        lines.append(f'  {name}  {types}  {bag.count(name):,} messages')
+    lines += [f'  {name}  cannot be read: {error}' for name, error in unknown.items()]
+    raise SettingError('\n'.join(lines))
+
+
+def _holds_orientation(bag: Bag, topic: str, settings: Settings) -> bool:
+    connection = bag.topics[topic][0]
+    if is_orientation_type(schema_of(connection)):
+        return True
+    with suppress(SettingError):  # order can make an orientation of a plain array
+        return settings.order != AUTO and bool(reader_for(connection, settings))
+    return False

@@ -1,0 +1,1 @@
+"""The `quat_euler` command: one module for each subcommand, and what they share."""

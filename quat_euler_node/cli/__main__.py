@@ -1,0 +1,39 @@
+"""The `quat_euler` executable."""
+
+from collections.abc import Sequence
+import os
+import signal
+import sys
+
+from quat_euler_node.cli import convert, demo, echo, export
+from quat_euler_node.cli.options import CommandError, Parser, tidy
+from quat_euler_node.ros.process import RosError
+from quat_euler_node.settings import SettingError
+
+_COMMANDS = {'convert': convert, 'demo': demo, 'echo': echo, 'export': export}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand and return the exit status."""
+    parser = Parser(prog='quat_euler', description='Quaternions as heading, attitude and bank.')
+    subparsers = parser.add_subparsers(dest='command', required=True)
+    for name, module in _COMMANDS.items():
+        module.add_arguments(subparsers.add_parser(
+            name, help=module.__doc__, description=module.__doc__))
+
+    try:
+        arguments = parser.parse_args(tidy(sys.argv[1:] if argv is None else argv))
+        _COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
+    except (CommandError, RosError, SettingError, OSError) as error:
+        print(f'quat_euler: {error}', file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 0
+
+
+if __name__ == '__main__':
+    sys.exit(main())

@@ -1,0 +1,78 @@
+"""Show which way an orientation topic points, live. With no topic, list those there are."""
+
+import argparse
+from collections.abc import Callable
+import math
+import os
+from time import monotonic, sleep
+from typing import Any
+
+from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
+from quat_euler_node.cli.readout import Readout, format_angles
+from quat_euler_node.ros.process import StopSignals, ros_context
+from quat_euler_node.settings import Scope, Settings
+
+# DDS gives no sign that discovery is complete.
+_DISCOVERY_SECONDS = 2.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument('topic', nargs='?', metavar='TOPIC', help='The topic to read.')
+    parser.add_argument(
+        '--seconds', type=seconds, metavar='N', help='Stop after this long. Default: at Ctrl-C.')
+    add_settings(parser, Scope.SUBSCRIPTION)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Read or list until the time is up or a signal comes."""
+    settings = read_settings(
+        arguments, Scope.SUBSCRIPTION, degrees=True, topic=arguments.topic or '')
+    with StopSignals() as signals, ros_context(['quat_euler']):
+        from rclpy.node import Node
+
+        node = Node(f'quat_euler_echo_{os.getpid()}', start_parameter_services=False)
+        end = monotonic() + (
+            arguments.seconds or (math.inf if arguments.topic else _DISCOVERY_SECONDS))
+
+        def is_over() -> bool:
+            return signals.received() or monotonic() > end
+
+        if arguments.topic:
+            _follow(node, settings, is_over)
+        else:
+            _list_topics(node, is_over)
+
+
+def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
+    from quat_euler_node.ros.executor import spin
+    from quat_euler_node.ros.stream import TICK, Stream
+
+    stream = Stream(node, settings, sink=lambda _: None)
+    pipeline, health = stream.pipeline, stream.health
+
+    def tick() -> None:
+        for notice in stream.tick():
+            readout.note(notice.text)
+        last = pipeline.last
+        angles = format_angles(pipeline.converter.names, last and last.angles, settings.degrees)
+        pole = '  pole' if last and last.at_pole() else ''
+        readout.show(f'{angles} {health.rate:6.1f} Hz{pole}  {health.describe()}')
+
+    node.create_timer(TICK, tick)
+    with Readout() as readout:
+        spin([node], until=is_over)
+
+
+def _list_topics(node: Any, is_over: Callable[[], bool]) -> None:
+    from quat_euler_node.ros import graph
+
+    while not is_over():
+        sleep(0.05)
+    topics = graph.with_orientation(graph.published_topics(node))
+    node.destroy_node()
+    if not topics:
+        raise CommandError(graph.NOTHING_FOUND)
+    width = max(len(topic) for topic, _ in topics)
+    for topic, name in topics:
+        print(f'{topic:<{width}}  {name}')

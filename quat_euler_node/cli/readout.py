@@ -1,0 +1,51 @@
+"""A live line of angles: redrawn in place on a terminal, and plain lines in a pipe."""
+
+from collections.abc import Sequence
+import shutil
+import sys
+from time import monotonic
+
+_CLEAR_LINE = '\r\x1b[K'
+
+
+def format_angles(names: Sequence[str], angles: Sequence[float] | None, degrees: bool) -> str:
+    """Return the angles in columns of a steady width, with dashes where there are none."""
+    digits, unit = (2, 'deg') if degrees else (4, 'rad')
+    # Adding zero turns -0.0 into 0.0.
+    values = [f'{round(a, digits) + 0.0:7.{digits}f}' for a in angles] if angles else ['-'] * 3
+    columns = (f'{name} {value:>7}' for name, value in zip(names, values, strict=True))
+    return f'{"  ".join(columns)} {unit}'
+
+
+class Readout:
+    """The live line on standard output, and notes above it on standard error."""
+
+    def __init__(self, period: float = 0.5) -> None:
+        """Print a line every `period` seconds where the output is no terminal."""
+        self._is_terminal = sys.stdout.isatty()
+        self._period = period
+        self._next = 0.0
+
+    def __enter__(self) -> 'Readout':
+        """Return the read-out."""
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Leave the last line standing."""
+        if self._is_terminal:
+            print()
+
+    def show(self, line: str) -> None:
+        """Replace the live line."""
+        if self._is_terminal:
+            width = shutil.get_terminal_size().columns - 1  # a wrapped line cannot be redrawn
+            print(_CLEAR_LINE + line[:width], end='', flush=True)
+        elif monotonic() >= self._next:
+            self._next = monotonic() + self._period * 0.95  # callers' timers may be a bit early
+            print(line, flush=True)
+
+    def note(self, text: str) -> None:
+        """Print a line that stays."""
+        if self._is_terminal:
+            print(_CLEAR_LINE, end='', flush=True)
+        print(text, file=sys.stderr, flush=True)
