@@ -7,7 +7,7 @@ from time import monotonic
 from quat_euler_node.cli.options import CommandError, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.core.conventions import HeadingAttitudeBank
-from quat_euler_node.ros.process import StopSignals, ros_context
+from quat_euler_node.ros.process import StopSignals, keep_to_this_machine, ros_context
 
 _GIVE_UP = 10.0
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the IMU, the node and a listener, which talk over DDS on this machine only."""
-    _keep_to_this_machine()
+    keep_to_this_machine()
     ros_arguments = '--ros-args', '-r', f'__ns:=/quat_euler_demo_{os.getpid()}'
     with StopSignals() as signals, ros_context(['quat_euler', *ros_arguments]):
         from geometry_msgs.msg import Vector3Stamped
@@ -57,10 +57,3 @@ def run(arguments: argparse.Namespace) -> None:
             spin([node, imu, listener], until=is_over)
         if not (start or signals.received()):
             raise CommandError('no angles came; check that DDS may use the loopback interface')
-
-
-def _keep_to_this_machine() -> None:
-    if os.environ.get('ROS_DISTRO') == 'humble':
-        os.environ['ROS_LOCALHOST_ONLY'] = '1'
-    os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
-    os.environ.setdefault('ROS_DOMAIN_ID', str(1 + os.getpid() % 100))

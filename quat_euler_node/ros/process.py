@@ -43,6 +43,20 @@ class StopSignals:
         self._received = True
 
 
+def find_wheels() -> None:
+    """Do for ROS from wheels what an installation's setup script would."""
+    if Path(sys.prefix, 'share', 'ament_index').is_dir():
+        os.environ.setdefault('AMENT_PREFIX_PATH', sys.prefix)
+
+
+def keep_to_this_machine() -> None:
+    """Keep DDS off the network and, unless one is set, on a domain of its own. Not for a robot."""
+    if os.environ.get('ROS_DISTRO') == 'humble':
+        os.environ['ROS_LOCALHOST_ONLY'] = '1'
+    os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
+    os.environ.setdefault('ROS_DOMAIN_ID', str(1 + os.getpid() % 100))
+
+
 @contextmanager
 def ros_context(argv: Sequence[str]) -> Iterator[None]:
     """
@@ -50,8 +64,7 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
 
     :raise RosError: if ROS is not installed, or refuses the arguments.
     """
-    if Path(sys.prefix, 'share', 'ament_index').is_dir():  # ROS from wheels has no setup script
-        os.environ.setdefault('AMENT_PREFIX_PATH', sys.prefix)
+    find_wheels()
     try:
         import rclpy
         from rclpy.signals import SignalHandlerOptions

@@ -1,0 +1,131 @@
+"""A contender in a process of its own, and a driver that is cheaper than any contender."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+import signal
+from statistics import median
+import subprocess
+import sys
+from time import monotonic, sleep
+
+from geometry_msgs.msg import Vector3Stamped
+import rclpy
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import Imu
+
+IN_FLIGHT = 80  # below the depth of 100, so that no queue may overflow
+_LIMIT = 600  # seconds, after which an alarm ends a contender that was left behind
+_namespaces = (f'/bench_{n}' for n in count())
+
+
+class Rig:
+    """Sends serialized Imu messages to a contender's inputs in turn, and takes its answers."""
+
+    def __init__(self, process: subprocess.Popen, namespace: str, prefixes: Sequence[str]) -> None:
+        """Connect to PREFIXorientation and PREFIXeuler, and wait until each input answers."""
+        self.process = process
+        self.node = node = rclpy.create_node('driver', namespace=namespace)
+        imu = Imu()
+        imu.header.frame_id, imu.header.stamp.sec = 'imu_link', 1
+        q = imu.orientation
+        q.x, q.y, q.z, q.w = 0.037, -0.019, 0.127, 0.991
+        self._data = serialize_message(imu)
+        self._inputs = [node.create_publisher(Imu, f'{p}orientation', 100) for p in prefixes]
+        self._outputs = [
+            node.create_subscription(Vector3Stamped, f'{p}euler', print, 100, raw=True).handle
+            for p in prefixes]
+        self._wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
+        for lane in range(len(prefixes)):
+            if not any(self._round_trip(lane, timeout=0.1) for _ in range(200)):
+                raise RuntimeError('the contender does not answer')
+        sleep(0.5)
+        for lane in range(len(prefixes)):
+            self._take(lane)
+
+    def cpu(self) -> float:
+        """Return the seconds that all the contender's threads have run."""
+        tasks = Path(f'/proc/{self.process.pid}/task').iterdir()
+        return sum(int((task / 'schedstat').read_text().split()[0]) for task in tasks) / 1e9
+
+    def resident_mb(self) -> float:
+        """Return the contender's resident memory."""
+        status = Path(f'/proc/{self.process.pid}/status').read_text()
+        return int(status.partition('VmRSS:')[2].split()[0]) * 1024 / 1e6
+
+    def idle(self, seconds: float) -> float:
+        """Return the percentage of a core used with no messages."""
+        before = self.cpu()
+        sleep(seconds)
+        return 100 * (self.cpu() - before) / seconds
+
+    def paced(self, rate: float, seconds: float, burst: int = 1) -> tuple[float, float]:
+        """Send bursts at a rate. Return CPU per message and the median round trip, in us."""
+        lanes, trips = len(self._inputs), []
+        before, start = self.cpu(), monotonic()
+        for n in range(int(rate * seconds)):
+            sleep(max(0.0, start + n / rate - monotonic()))
+            batch = [(n * burst + k) % lanes for k in range(burst)]
+            sent = monotonic()
+            for lane in batch:
+                self._inputs[lane].publish(self._data)
+            due = burst
+            for lane in batch:
+                due -= due and self._receive(lane)
+            trips.append(monotonic() - sent)
+        return (self.cpu() - before) / (len(trips) * burst) * 1e6, median(trips) * 1e6
+
+    def saturate(self, messages: int) -> float:
+        """Keep the contender's queue filled. Return messages per second; any loss is an error."""
+        publish = self._inputs[0].handle.publish_raw
+        sent = received = 0
+        start = monotonic()
+        while received < messages:
+            while sent < min(received + IN_FLIGHT, messages):
+                publish(self._data)
+                sent += 1
+            received += self._receive(0)
+        return messages / (monotonic() - start)
+
+    def _round_trip(self, lane: int, timeout: float) -> int:
+        self._inputs[lane].publish(self._data)
+        return self._wait(lane, timeout)
+
+    def _receive(self, lane: int) -> int:
+        if received := self._take(lane) or self._wait(lane, timeout=10):
+            return received
+        raise RuntimeError('a message was lost')
+
+    def _wait(self, lane: int, timeout: float) -> int:
+        self._wait_set.clear_entities()
+        self._wait_set.add_subscription(self._outputs[lane])
+        self._wait_set.wait(int(timeout * 1e9))
+        return self._take(lane)
+
+    def _take(self, lane: int) -> int:
+        taken = 0
+        while self._outputs[lane].take_message(Vector3Stamped, True):
+            taken += 1
+        return taken
+
+
+@contextmanager
+def contender(module: str, *arguments: str, sources: int = 0) -> Iterator[Rig]:
+    """Start `python -m module`, with `sources` inputs if any are asked for."""
+    namespace = next(_namespaces)
+    names = [f's{n}' for n in range(sources)]
+    command = [
+        sys.executable, '-m', module, *arguments,
+        '--ros-args', '--log-level', 'error', '-r', f'__ns:={namespace}']
+    if names:
+        command += ['-p', f'sources:=[{",".join(names)}]']
+        command += [word for name in names for word in ('-p', f'{name}.topic:={name}/orientation')]
+    with subprocess.Popen(command, preexec_fn=lambda: signal.alarm(_LIMIT)) as process:
+        try:
+            rig = Rig(process, namespace, [f'{name}/' for name in names] or [''])
+            yield rig
+            rig.node.destroy_node()
+        finally:
+            process.kill()
