@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-# Rows per block: the temporaries of one block stay in a core's cache.
-BLOCK = 4096
+# Rows per block: the temporaries of one block stay in the cache, and BLAS keeps to one thread.
+BLOCK = 16384
 
 
 def as_array(value: Any, width: int, what: str) -> np.ndarray:

@@ -56,7 +56,8 @@ def scalar_conversion(geometry: Geometry, positive: bool) -> Callable[..., Tripl
 
 def convert_block(geometry: Geometry, positive: bool, rows: np.ndarray, out: np.ndarray) -> None:
     """Write the angles of (n, 4) quaternions into (n, 3) `out`, with NaN for a bad row."""
-    parts = geometry.matrix @ rows.T
+    parts = np.empty((4, len(rows)))
+    np.matmul(rows, geometry.matrix.T, out=parts.T)  # faster than matrix @ rows.T
     squares = parts * parts
     lengths = squares[0::2] + squares[1::2]
     total = lengths[0] + lengths[1]
