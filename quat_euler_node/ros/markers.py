@@ -25,12 +25,12 @@ from quat_euler_node.messages.pipeline import Reading
 # For an input that names no frame.
 FALLBACK_FRAME = 'world'
 
-_WHITE, _GREY, _DARK = (0.95, 0.95, 0.95), (0.7, 0.72, 0.76), (0.3, 0.32, 0.36)
-_YELLOW, _MAGENTA = (1.0, 0.82, 0.1), (1.0, 0.3, 1.0)
+_WHITE, _GREY = (0.95, 0.95, 0.95), (0.72, 0.74, 0.78)
+_YELLOW, _ORANGE, _MAGENTA = (1.0, 0.85, 0.1), (1.0, 0.6, 0.1), (1.0, 0.3, 1.0)
 
 # Outer, middle, inner. For heading, attitude and bank these are rviz's colours for z, y and x.
 _COLOURS = (0.3, 0.65, 1.0), (0.3, 0.9, 0.35), (1.0, 0.35, 0.3)
-RADII = 1.0, 1.0, 0.7
+_RADII = 1.0, 1.0, 0.75
 
 
 def _mirrored(*corners: tuple[float, float, float]) -> list[Components]:
@@ -43,12 +43,12 @@ _WINGS = [
 ]
 _FIN = [(-0.2, 0, 0.03), (-0.5, 0, 0.03), (-0.54, 0, 0.38)]
 
-# The aeroplane, in the body's axes: type, colour, scale and points. Its nose and fin are yellow.
+# The aeroplane, in the body's axes: type, colour, scale and points.
 _BODY = (
-    (Marker.SPHERE, _GREY, (1.05, 0.15, 0.15), ()),
+    (Marker.SPHERE, _WHITE, (1.05, 0.15, 0.15), ()),
     (Marker.ARROW, _YELLOW, (0.1, 0.14, 0.24), [(0.3, 0, 0), (0.68, 0, 0)]),
-    (Marker.TRIANGLE_LIST, _WHITE, (1, 1, 1), _WINGS),
-    (Marker.TRIANGLE_LIST, _YELLOW, (1, 1, 1), _FIN),
+    (Marker.TRIANGLE_LIST, _GREY, (1, 1, 1), _WINGS),
+    (Marker.TRIANGLE_LIST, _ORANGE, (1, 1, 1), _FIN),
 )
 
 
@@ -72,19 +72,22 @@ class _Canvas:
 
     def add(
         self, ns: str, kind: int, colour: Components, scale: Components,
-        points: Iterable[Components] = (), *, alpha: float = 1.0, at: Components = (0, 0, 0),
+        points: Iterable[Components] = (), *, fill: float = 1.0, at: Components = (0, 0, 0),
         turn: Components = IDENTITY, **fields: Any,
     ) -> None:
         self._ids[ns] = self._ids.get(ns, -1) + 1
         x, y, z, w = map(float, multiply(self._turn, turn))
         red, green, blue = colour
+        corners = [_xyz(Point, point) for point in points]
+        if kind == Marker.TRIANGLE_LIST:  # with no vertex colours, rviz leaves one side black
+            fields['colors'] = [ColorRGBA(r=red, g=green, b=blue, a=fill)] * len(corners)
         self.markers.append(Marker(
             header=self._header, ns=ns, id=self._ids[ns], type=kind, lifetime=self._lifetime,
             pose=Pose(
                 position=_xyz(Point, self._origin + rotate(self._turn, at)),
                 orientation=Quaternion(x=x, y=y, z=z, w=w)),
-            scale=_xyz(Vector3, scale), color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
-            points=[_xyz(Point, point) for point in points], **fields))
+            scale=_xyz(Vector3, scale), color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
+            points=corners, **fields))
 
     def write(
         self, ns: str, text: str, colour: Components, height: float, at: Components, **fields: Any,
@@ -107,17 +110,17 @@ def markers(reading: Reading, frame: str, lifetime: float) -> MarkerArray:
     for kind, colour, scale, points in _BODY:
         canvas.add('body', kind, colour, scale, points, turn=body)
 
-    for line, (arc, colour, radius) in enumerate(zip(arcs, _COLOURS, RADII, strict=True)):
+    for line, (arc, colour, radius) in enumerate(zip(arcs, _COLOURS, _RADII, strict=True)):
         name = converter.names[arc.column]
         degrees = math.degrees(reading.angles[arc.column] / converter.geometry.unit)
         _draw_arc(canvas, name, arc, colour, radius)
         # rviz's font has no degree sign. Adding zero turns -0.0 into 0.0.
         text = f'{name} {round(degrees, 1) + 0.0:.1f} deg'
-        canvas.write(name, text, colour, 0.13, (0, 0, 1.55 - 0.17 * line))
+        canvas.write(name, text, colour, 0.13, (0, 0, 1.6 - 0.15 * line))
 
     inner = converter.names[arcs[2].column]
     canvas.write(
-        'pole', f'POLE: {inner} is held at 0', _MAGENTA, 0.16, (0, 0, 1.78),
+        'pole', f'POLE: {inner} is held at 0', _MAGENTA, 0.16, (0, 0, 1.8),
         action=Marker.ADD if reading.at_pole() else Marker.DELETE)
     return MarkerArray(markers=canvas.markers)
 
@@ -126,11 +129,15 @@ def _draw_arc(canvas: _Canvas, name: str, arc: Arc, colour: Components, radius: 
     points = (arc.points * radius).tolist()
     centre = 0, 0, 0
     canvas.add(name, Marker.LINE_STRIP, colour, (0.025, 1, 1), points)
-    canvas.add(name, Marker.TRIANGLE_LIST, colour, (1, 1, 1), _fan(points), alpha=0.3)
+    canvas.add(name, Marker.TRIANGLE_LIST, colour, (1, 1, 1), _fan(points), fill=0.25)
     canvas.add(name, Marker.LINE_LIST, colour, (0.008, 1, 1),
                [centre, points[0], centre, points[-1]])
     canvas.add(name, Marker.SPHERE, colour, (0.07, 0.07, 0.07), at=points[-1])
     canvas.write(name, '0', colour, 0.1, arc.points[0] * (radius + 0.09))
+    is_roomy = len(points) > 3
+    middle = arc.points[len(points) // 2] + arc.points[(len(points) - 1) // 2]
+    canvas.write(name, name, colour, 0.1, middle / 2 * (radius + 0.24),
+                 action=Marker.ADD if is_roomy else Marker.DELETE)
 
 
 def _fan(points: list[Components]) -> Iterator[Components]:
