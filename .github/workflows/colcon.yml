@@ -1,0 +1,37 @@
+name: colcon
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        distro: [humble, jazzy, kilted, lyrical]
+    runs-on: ubuntu-latest
+    container: ros:${{ matrix.distro }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          path: src/quat_euler_node
+      - name: Install the dependencies
+        run: |
+          apt-get update
+          rosdep update --rosdistro ${{ matrix.distro }}
+          rosdep install --from-paths src --ignore-src -y --rosdistro ${{ matrix.distro }}
+      - name: Build, with the test message types
+        run: |
+          source /opt/ros/${{ matrix.distro }}/setup.bash
+          colcon build --paths src/quat_euler_node src/quat_euler_node/test/interfaces/*_msgs
+      - name: Test
+        run: |
+          source install/setup.bash
+          colcon test --packages-select quat_euler_node --event-handlers console_direct+
+          colcon test-result --verbose

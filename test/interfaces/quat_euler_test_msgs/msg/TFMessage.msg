@@ -1,0 +1,2 @@
+# The shape of tf2_msgs/TFMessage.
+geometry_msgs/TransformStamped[] transforms

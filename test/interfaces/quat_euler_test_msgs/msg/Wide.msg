@@ -1,0 +1,3 @@
+# A wide string, which only ordinary deserialization can step over.
+wstring label
+geometry_msgs/QuaternionStamped stamped
