@@ -10,6 +10,7 @@ ifeq ($(shell $(PYTHON) -c '$(IS_SOURCED)' 2>/dev/null),True)
   VENV := .venv-$(or $(ROS_DISTRO),sourced)
   VENV_OPTIONS := --system-site-packages
   DEMO_PYTHON := $(PYTHON)
+  COLCON := $(shell command -v colcon)
 else
   VENV := .venv
   WHEELS := $(VENV)/.wheels
@@ -18,16 +19,20 @@ endif
 
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 TYPES := $(CURDIR)/$(VENV)/interfaces
+COLCON_BUILD := $(COLCON) --log-base $(VENV)/log build --paths . \
+  --build-base $(VENV)/build --install-base $(VENV)/install
 
 .PHONY: demo test lint bench clean
 
 demo: $(WHEELS)
 	@$(DEMO_PYTHON) -m quat_euler_node.cli demo
 
+# The launch tests look the package up in ROS's index, so a sourced ROS needs a colcon build.
 test: $(VENV)/.test $(VENV)/.types
+	$(if $(COLCON),$(COLCON_BUILD) && . $(VENV)/install/local_setup.sh &&) \
 	PYTHONPATH="$(TYPES)/python$${PYTHONPATH:+:$$PYTHONPATH}" \
 	LD_LIBRARY_PATH="$(TYPES)/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}" \
-	$(VENV)/bin/python -m pytest $(ARGS)
+	$(VENV)/bin/python -m pytest --numprocesses 2 $(ARGS)
 
 lint: $(VENV)/.tools
 	$(VENV)/bin/ruff check .

@@ -31,7 +31,7 @@ setup(
         'standalone': [
             'ros-rclpy[fastrtps]==7.1.6', *(f'ros-{name}-msgs==5.3.6' for name in MESSAGES)],
         'bags': BAGS,
-        'test': ['pytest>=7,<9', 'hypothesis', 'transforms3d', 'pyyaml', *BAGS],
+        'test': ['pytest>=7,<9', 'pytest-xdist', 'hypothesis', 'transforms3d', 'pyyaml', *BAGS],
     },
     entry_points={
         'console_scripts': [

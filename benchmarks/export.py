@@ -31,8 +31,8 @@ def run(rounds: int) -> None:
     for kind in 'mcap', 'sqlite3', 'ros1':
         with TemporaryDirectory() as folder:
             small, large = interleave({
-                f'{kind}, {size:,} messages': partial(_export, _write(Path(folder), kind, size), size)
-                for size in SIZES}, rounds=1).values()
+                f'{kind}, {n:,} messages': partial(_export, _write(Path(folder), kind, n), n)
+                for n in SIZES}, rounds=1).values()
         verdict(f'{kind}: peak memory on ten times the messages', large[PEAK] / small[PEAK],
                 most=1.1)
 

@@ -1,9 +1,11 @@
 """The converter that teams write for themselves: typed messages and transforms3d."""
 
+from contextlib import suppress
 import sys
 
 from geometry_msgs.msg import Vector3Stamped
 import rclpy
+from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import Imu
 from transforms3d.euler import quat2euler
 
@@ -32,4 +34,5 @@ def main() -> None:
 
 
 if __name__ == '__main__':
-    main()
+    with suppress(ExternalShutdownException):
+        main()

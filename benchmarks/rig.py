@@ -1,7 +1,7 @@
 """A contender in a process of its own, and a driver that is cheaper than any contender."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 import signal
@@ -128,4 +128,7 @@ def contender(module: str, *arguments: str, sources: int = 0) -> Iterator[Rig]:
             yield rig
             rig.node.destroy_node()
         finally:
+            process.terminate()  # a killed process leaves its shared memory behind
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(3)
             process.kill()

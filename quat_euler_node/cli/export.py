@@ -19,6 +19,9 @@ from quat_euler_node.settings import Scope, SettingError, Settings
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
 
+# Seconds after which a bag counts as long, and gets a progress bar.
+PROGRESS_DELAY = 1.0
+
 _BILLION = 1_000_000_000
 
 
@@ -78,8 +81,8 @@ def _export(
 
     header = f'time,{",".join(pipeline.converter.names)}\n'
     with tqdm(
-        bag.messages(topic), total=bag.count(topic), unit=' messages', unit_scale=True, delay=1,
-        leave=False, disable=csv.isatty() or not sys.stderr.isatty(),
+        bag.messages(topic), total=bag.count(topic), unit=' messages', unit_scale=True,
+        leave=False, delay=PROGRESS_DELAY, disable=csv.isatty() or not sys.stderr.isatty(),
     ) as messages:
         for stamp, angles in _samples(messages, pipeline, readings):
             csv.write(f'{header}{format_time(stamp)},{angles[0]!r},{angles[1]!r},{angles[2]!r}\n')

@@ -1,0 +1,142 @@
+"""quat_euler export: every kind of bag gives the right rows."""
+
+from dataclasses import astuple
+import sqlite3
+
+import numpy as np
+import pytest
+import yaml
+
+from processes import CLI, hide, run
+from quat_euler_node import euler_from_quaternion
+from recordings import RECORDED, STAMPED, Recording, needs_bags, rows, storage_file
+
+pytestmark = needs_bags
+
+
+def headings(result):
+    assert result.status == 0, result.err
+    return [round(row[1]) for row in rows(result.out)]
+
+
+@pytest.mark.parametrize(('kind', 'compression'), [
+    ('mcap', None), ('mcap', 'STORAGE'), ('mcap', 'FILE'), ('mcap', 'MESSAGE'),
+    ('sqlite3', None), ('sqlite3', 'FILE'), ('sqlite3', 'MESSAGE'),
+    ('ros1', None), ('ros1', 'BZ2'), ('ros1', 'LZ4'),
+])
+def test_folders_and_bare_files_at_full_precision(cli, tmp_path, kind, compression):
+    recording = Recording(kind, compression).add_headings(range(30))
+    recording.add('/chatter', recording.make('std_msgs/msg/String', 'hello'))
+    bag = recording.write(tmp_path / 'bag')
+    expected = [
+        (f'{n}.000000001', *euler_from_quaternion(astuple(recording.quaternion(n))[:4]))
+        for n in range(30)]
+    for path in bag, storage_file(bag):
+        result = cli('export', path)
+        assert (result.status, result.err) == (0, '')
+        assert result.out.startswith('time,heading,attitude,bank\n')
+        assert rows(result.out) == expected
+
+
+@pytest.mark.parametrize('kind', ['mcap', 'sqlite3', 'ros1'])
+def test_split_recordings(cli, tmp_path, kind):
+    folder = tmp_path / 'split'
+    folder.mkdir()
+    for n in range(11):
+        part = Recording(kind).add_headings([100 * n]).write(tmp_path / f'run_{n}')
+        storage_file(part).rename(folder / storage_file(part).name)
+    words = 'export', folder, '--degrees', '--wrap', 'continuous'
+    assert headings(cli(*words)) == list(range(0, 1100, 100))
+
+    if kind != 'ros1':
+        metadata = yaml.safe_load((part / 'metadata.yaml').read_text())
+        ending = next(folder.iterdir()).suffix
+        metadata['rosbag2_bagfile_information']['relative_file_paths'] = [
+            f'run_{n}{ending}' for n in range(11)]
+        (folder / 'metadata.yaml').write_text(yaml.dump(metadata))
+        assert headings(cli(*words)) == list(range(0, 1100, 100))
+
+
+def test_a_ros1_bag_written_out_of_order_comes_in_order(cli, tmp_path):
+    recording = Recording('ros1')
+    for n in *range(0, 40, 2), *range(1, 40, 2), *range(40, 80):
+        recording.add('/q', recording.quaternion(n), RECORDED + n)
+    assert headings(cli('export', recording.write(tmp_path / 'a'), '--degrees')) == [*range(80)]
+
+
+def test_time_is_the_stamp_or_else_the_recording_time(cli, tmp_path):
+    recording = Recording()
+    for stamp in (1_700_000_000, 999_999_999), (0, 0), (-1, 250_000_000):
+        header = recording.header(*stamp)
+        recording.add('/a', recording.make(STAMPED, header, recording.quaternion()))
+    recording.add('/b', recording.quaternion())
+    bag = recording.write(tmp_path / 'bag')
+    assert [row[0] for row in rows(cli('export', bag, '--topic', 'a').out)] == [
+        '1700000000.999999999', '1700000000.000000002', '-0.750000000']
+    result = cli('export', bag, '--topic', '/b', '--convention', 'rpy')
+    assert result.out.startswith('time,roll,pitch,yaw\n1700000000.000000004,')
+
+
+def test_several_topics_are_listed(cli, tmp_path):
+    bag = Recording().add_headings([1, 2], '/left').add_headings([1, 2, 3], '/right').write(
+        tmp_path / 'bag')
+    for words, said in ([], 'several topics'), (['--topic', 'rigt'], 'did you mean /right?'):
+        result = cli('export', bag, *words)
+        assert result.status == 1 and not result.out and said in result.err
+        assert f'/left  {STAMPED}  2 messages\n  /right  {STAMPED}  3 messages' in result.err
+
+
+@pytest.mark.parametrize('kind', ['mcap', 'ros1'])
+def test_drops_are_summed_up_by_cause(cli, tmp_path, kind):
+    recording = Recording(kind)
+    for q in (0, 0, 0, 0), (0, 0, 0, 0), (np.nan, 0, 0, 1), (0, 0, 2, 2):
+        recording.add('/q', recording.quaternion(q=q))
+    recording.add('/q', recording.quaternion(), cut=20)
+    result = cli('export', recording.write(tmp_path / 'bag'), '--degrees')
+    assert headings(result) == [90]
+    for words in 'all zeros (2 of 5', 'infinity (1 of 5', 'CDR (1 of 5', 'over 1% (1 of 5':
+        assert words in result.err
+
+
+def test_types_that_only_the_bag_defines(cli, tmp_path):
+    recording, name = Recording(), 'px4_msgs/msg/VehicleAttitude'
+    recording.define(name, 'uint64 timestamp\nfloat32[4] q\nfloat32[4] delta_q_reset')
+    recording.add('/fmu', recording.make(name, 5_000_001, *np.float32([[1, 0, 0, 0]] * 2)))
+    result = cli('export', recording.write(tmp_path / 'bag'), '--degrees')
+    assert rows(result.out) == [('5.000001000', 90, 0, 0)]
+
+
+@pytest.mark.parametrize('kind', ['mcap', 'ros1'])
+def test_tf(cli, tmp_path, kind):
+    recording, name = Recording(kind), 'tf/msg/tfMessage'
+    recording.define(name, 'geometry_msgs/TransformStamped[] transforms')
+    origin = recording.make('geometry_msgs/msg/Vector3', 0, 0, 0)
+    recording.add('/tf', recording.make(name, [
+        recording.make(
+            'geometry_msgs/msg/TransformStamped', recording.header(n), child,
+            recording.make('geometry_msgs/msg/Transform', origin, recording.quaternion(n)))
+        for n, child in enumerate(['odom', '/base', 'base'])]))
+    bag = recording.write(tmp_path / 'bag')
+    assert headings(cli('export', bag, '--child-frame', 'base', '--degrees')) == [1, 2]
+    result = cli('export', bag)
+    assert result.status == 1 and 'Set child_frame to one of: base, odom' in result.err
+
+
+def test_a_bag_with_no_definitions(cli, tmp_path):
+    recording = Recording('sqlite3').add_headings([5])
+    recording.define('my_msgs/msg/Mine', 'geometry_msgs/Quaternion q')
+    recording.add('/mine', recording.make('my_msgs/msg/Mine', recording.quaternion()))
+    bag = recording.write(tmp_path / 'bag')
+    database = sqlite3.connect(storage_file(bag), isolation_level=None)
+    database.execute('DELETE FROM message_definitions')
+    database.close()
+    assert headings(cli('export', bag, '--degrees')) == [5]
+    result = cli('export', bag, '--topic', 'mine')
+    assert result.status == 1
+    assert 'the definition of my_msgs/msg/Mine is not in the bag' in result.err
+
+
+def test_it_needs_no_ros(tmp_path):
+    bag = Recording().add_headings([5]).write(tmp_path / 'bag')
+    result = run(CLI, 'export', bag, '--degrees', prelude=hide('rclpy', 'geometry_msgs', 'yaml'))
+    assert rows(result.stdout)[0][1:] == pytest.approx((5, 20, -10))

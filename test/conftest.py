@@ -1,0 +1,43 @@
+"""What every test shares: DDS kept on this machine, seeded properties, and the ROS fixtures."""
+
+import os
+
+from hypothesis import settings
+import pytest
+
+from quat_euler_node.ros.process import find_wheels, keep_to_this_machine
+
+os.environ.pop('ROS_DOMAIN_ID', None)
+keep_to_this_machine()
+find_wheels()
+
+settings.register_profile('seeded', derandomize=True, deadline=None, database=None)
+settings.load_profile('seeded')
+
+
+@pytest.fixture(scope='session')
+def ros():
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    yield
+    rclpy.shutdown()
+
+
+@pytest.fixture
+def robot(ros, tmp_path):
+    from robot import Robot
+
+    with Robot(tmp_path) as instance:
+        yield instance
+
+
+@pytest.fixture(scope='session')
+def custom():
+    return pytest.importorskip('quat_euler_test_msgs.msg', reason='`make test` builds these types')
+
+
+@pytest.fixture(scope='session')
+def px4():
+    return pytest.importorskip('px4_msgs.msg', reason='`make test` builds these types')

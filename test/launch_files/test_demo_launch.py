@@ -1,0 +1,36 @@
+"""demo.launch.py under launch_testing."""
+
+from pathlib import Path
+import unittest
+
+import pytest
+
+from launches import connected_robot, describe, needs_build, post_shutdown_test
+from samples import xyz
+
+
+@needs_build
+@pytest.mark.launch_test
+def generate_test_description():
+    file = str(Path(__file__).with_name('parameters.yaml'))
+    return describe(
+        'demo.launch.py',
+        {'degrees': 'true'},
+        {'namespace': 'flight', 'params_file': file, 'topic': 'imu', 'output': 'angles'})
+
+
+class TestRunning(unittest.TestCase):
+
+    def test_the_imu_reaches_the_pole(self):
+        with connected_robot() as robot:
+            plain, from_file = robot.listen('/euler'), robot.listen('/flight/angles')
+            robot.wait(lambda: (
+                any(xyz(message) == pytest.approx((60, 90, 0)) for message in plain)
+                and any(xyz(message) == pytest.approx((0, -90, 65)) for message in from_file)))
+
+
+@post_shutdown_test()
+class TestExit(unittest.TestCase):
+
+    def test_all_exit_cleanly(self, proc_info):
+        assert [process.returncode for process in proc_info] == [0] * 4

@@ -1,0 +1,45 @@
+"""What the launch arguments mean. These need no launch tools."""
+
+import pytest
+
+from quat_euler_node.ros.launch_plan import ARGUMENTS, plan
+from quat_euler_node.settings import SettingError
+
+BLANK = dict.fromkeys(ARGUMENTS, '')
+
+
+def test_only_given_arguments_become_parameters():
+    assert plan(BLANK).parameters == {}
+    todo = plan(BLANK | {'degrees': 'False', 'mount_rpy_deg': '[180, 0.5, 90]', 'output': 'a'})
+    assert todo.parameters == {'degrees': False, 'mount_rpy_deg': '180.0 0.5 90.0'}
+    assert (todo.output, todo.rviz_frame, todo.warnings) == ('a', '', [])
+
+
+@pytest.mark.parametrize(('given', 'words'), [
+    ({'axes': 'nwu'}, "axes is 'nwu'"),
+    ({'rviz': 'please'}, "rviz is 'please'"),
+    ({'params_file': 'no/such.yaml'}, 'no/such.yaml cannot be read'),
+])
+def test_a_wrong_argument_stops_the_launch(given, words):
+    with pytest.raises(SettingError, match=words):
+        plan(BLANK | given)
+
+
+def test_a_misspelt_argument_is_reported_and_a_foreign_one_is_not():
+    assert plan(BLANK | {'degres': 'true', 'map': 'a', 'ros_namespace': '/a'}).warnings == [
+        'there is no launch argument degres; did you mean degrees?']
+
+
+@pytest.mark.parametrize(('section', 'given', 'frame', 'parameter', 'topic'), [
+    ('depth: 5', {}, 'world', 'world', 'euler/markers'),
+    ('marker_frame: /map', {'output': '/a'}, 'map', None, '/a/markers'),
+    ('marker_frame: map', {'marker_frame': 'odom'}, 'odom', 'odom', 'euler/markers'),
+    ('marker_frame: map', {'namespace': 'other'}, 'world', 'world', 'euler/markers'),
+    ('sources: [a, b], a: {marker_frame: map}', {}, 'map', 'world', 'a/euler/markers'),
+])
+def test_rviz_looks_where_the_markers_are(tmp_path, section, given, frame, parameter, topic):
+    path = tmp_path / 'a.yaml'
+    path.write_text(f'robot: {{quat_euler: {{ros__parameters: {{{section}}}}}}}')
+    todo = plan(BLANK | {'rviz': 'true', 'namespace': 'robot', 'params_file': str(path)} | given)
+    assert (todo.rviz_frame, todo.parameters.get('marker_frame')) == (frame, parameter)
+    assert todo.marker_topic == topic

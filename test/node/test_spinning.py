@@ -1,0 +1,74 @@
+"""The executor: fair under a flood, quick to stop, and replaceable."""
+
+from contextlib import suppress
+from signal import SIGINT, SIGTERM
+from subprocess import TimeoutExpired
+from threading import Event, Thread
+
+import pytest
+from rcl_interfaces.srv import GetParameters
+from rclpy.executors import MultiThreadedExecutor, SingleThreadedExecutor
+from rclpy.parameter import Parameter
+
+from quat_euler_node.ros.node import QuatEulerNode
+from samples import TURN, TURN_DEG, imu, xyz
+
+FLOOD = 'flood', 'sensor_msgs/Imu', 'orientation'
+
+
+@pytest.mark.parametrize('is_flooded', [False, True])
+@pytest.mark.parametrize('signals', [[SIGINT], [SIGTERM], [SIGINT] * 1000],
+                         ids=['SIGINT', 'SIGTERM', 'many'])
+def test_a_signal_ends_it_cleanly(robot, signals, is_flooded):
+    node = robot.start()
+    if is_flooded:
+        robot.talker(*FLOOD)
+        received = robot.listen(depth=1)
+        robot.wait(lambda: received)
+    else:
+        robot.wait_for_log('reading')
+    for number in signals:  # the later ones fall into every stage of the clean-up
+        node.send_signal(number)
+        with suppress(TimeoutExpired):
+            node.wait(0.001)
+    assert node.wait(1) == 0
+
+
+def test_a_flood_starves_no_source_timer_or_service(robot):
+    robot.start(sources={'flooded': {'topic': 'orientation'}, 'calm': {}})
+    robot.talker(*FLOOD)
+    robot.status(source='flooded', where=lambda values: int(values['converted']) > 1000)
+    assert xyz(robot.answer(imu(), 'calm', 'calm/euler')) == pytest.approx(TURN)
+    (depth,) = robot.call(GetParameters, 'get_parameters', names=['depth']).values
+    assert depth.integer_value == 100
+
+
+def test_unknown_internals_fall_back_to_the_stock_executor(robot):
+    node = robot.start(prelude=(
+        'from quat_euler_node.ros import internals; internals.implementation_singleton = None'))
+    assert xyz(robot.answer(imu())) == pytest.approx(TURN)
+    assert 'using the stock executor' in robot.log
+    node.terminate()
+    assert node.wait(1) == 0
+
+
+@pytest.mark.parametrize('make', [SingleThreadedExecutor, lambda: MultiThreadedExecutor(2)])
+def test_the_node_class_works_under_a_users_executor(robot, make):
+    node = QuatEulerNode(
+        namespace=robot.namespace, parameter_overrides=[Parameter('degrees', value=True)])
+    executor, done = make(), Event()
+    executor.add_node(node)
+
+    def spin():
+        while not done.is_set():
+            executor.spin_once(timeout_sec=0.05)
+
+    thread = Thread(target=spin, daemon=True)
+    thread.start()
+    try:
+        assert xyz(robot.answer(imu(), reliable=False)) == pytest.approx(TURN_DEG)
+    finally:
+        done.set()
+        thread.join()
+        executor.shutdown()
+        node.destroy_node()
