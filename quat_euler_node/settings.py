@@ -58,7 +58,7 @@ def _setting(default: Any, *details: Any, live: bool = False) -> Any:
 
 
 _STEP = r'\s*[A-Za-z]\w*\s*(\[\s*(-?\d+)?\s*\])?\s*'
-_TOKEN = r'(?!\w*__)[A-Za-z_]\w*'
+_TOKEN = r'[A-Za-z_]\w*'
 
 
 @dataclasses.dataclass(frozen=True)

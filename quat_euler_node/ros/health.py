@@ -33,13 +33,17 @@ class Health:
         self._matcher, self._pipeline = matcher, pipeline
         self.state, self.detail = State.WAITING, ''
         self.is_static = False  # latched, and not a stream: silence is then no fault
-        self._gap = 0.0  # between the last two updates that saw new samples
+        self._gaps: deque[float] = deque(maxlen=2)  # between the updates that saw new samples
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=10)  # times and sample counts
         self._last_arrival = -math.inf
         self._matched_at = now
         self._samples = self._converted = self._streak = 0
         self._is_stream = self._only_drops = False
         self._faults: dict[Cause | None, tuple[int, float]] = {}  # count and time; None is loss
+
+    @property
+    def _gap(self) -> float:
+        return min(self._gaps, default=0.0)  # one long gap is an outage, and not a slow topic
 
     @property
     def patience(self) -> float:
@@ -76,7 +80,8 @@ class Health:
     def _count(self, now: float) -> None:
         pipeline = self._pipeline
         if pipeline.samples > self._samples:
-            self._gap = now - self._last_arrival if self._samples else 0.0
+            if self._samples:
+                self._gaps.append(now - self._last_arrival)
             self._last_arrival = now
             self._arrivals.append((now, pipeline.samples))
             self._only_drops = pipeline.converted == self._converted
@@ -101,7 +106,7 @@ class Health:
         silence = now - max(self._last_arrival, self._matched_at)
         if silence > self.patience and not self.is_static:
             layout = pipeline.reader.layout
-            if layout.is_tf and layout.frames_seen and not pipeline.converted:
+            if layout.frames_seen and layout.child_frame not in layout.frames_seen:
                 return State.MISCONFIGURED, layout.describe_frames()
             return State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s'
         if self._last_arrival < self._matched_at and not self.is_static:

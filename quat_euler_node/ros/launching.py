@@ -3,13 +3,14 @@
 import os
 import sys
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch import LaunchContext, LaunchDescription, logging
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from quat_euler_node.ros.launch_plan import ARGUMENTS, NODE_NAME, plan
+from quat_euler_node.settings import SettingError
 
 PACKAGE = 'quat_euler_node'
 
@@ -28,6 +29,9 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     if demo:
         arguments['topic'] = arguments['topic'] or 'demo/imu'
     todo = plan(arguments)
+    # launch would find this out after starting the node, and then leave the node running.
+    if todo.rviz_frame and 'rviz2' not in get_packages_with_prefixes():
+        raise SettingError('rviz is true, but rviz2 is not installed; install it, or omit rviz')
     for warning in todo.warnings:
         logging.get_logger(PACKAGE).warning(warning)
 
