@@ -28,13 +28,15 @@ def run(rounds: int) -> None:
     verdict('idle CPU, % of a core', ours[IDLE], most=1)
     verdict('resident memory above the plain node, MB', ours[MEMORY] - plain[MEMORY], most=10)
 
-    one, ten, shared = interleave({
-        'one source at 1 kHz': partial(_cost, sources=1, burst=1),
-        'ten sources, 1 kHz each': partial(_cost, sources=10, burst=10),
-        'ten sources, 100 Hz each': partial(_cost, sources=10, burst=1),
-    }, rounds).values()
-    verdict('CPU per message, ten at 1 kHz each against one', ten[CPU] / one[CPU], most=1)
-    verdict('CPU per message, ten at 100 Hz each against one', shared[CPU] / one[CPU], most=1)
+    one_fast, ten_fast, one_slow, ten_slow = (figures[CPU] for figures in interleave({
+        'one source, 1 kHz': partial(_cost, sources=1, rate=1000),
+        'ten in step, 1 kHz each': partial(_cost, sources=10, rate=1000, burst=10),
+        'one source, 100 Hz': partial(_cost, sources=1, rate=100),
+        'ten in turn, 100 Hz each': partial(_cost, sources=10, rate=1000),
+    }, rounds).values())
+    verdict('CPU per message, ten against one, at 1 kHz each', ten_fast / one_fast, most=1)
+    verdict('CPU per message, ten against one, at 100 Hz each', ten_slow / one_slow, most=1)
+    verdict('CPU per message, ten against one, at 1 kHz in all', ten_slow / one_fast, most=1)
 
     with contender(OURS) as rig:
         rig.saturate(50_000)
@@ -56,7 +58,7 @@ def _measure(*command: str) -> Figures:
         return {CPU: cpu, TRIP: trip, RATE: rate, IDLE: rig.idle(2), MEMORY: rig.resident_mb()}
 
 
-def _cost(sources: int, burst: int) -> Figures:
+def _cost(sources: int, rate: float, burst: int = 1) -> Figures:
     with contender(OURS, sources=sources) as rig:
-        rig.paced(1000, 0.5, burst)
-        return {CPU: rig.paced(1000, 3, burst)[0]}
+        rig.paced(rate, 0.5, burst)
+        return {CPU: rig.paced(rate, 3, burst)[0]}

@@ -75,7 +75,7 @@ class Matcher:
         try:
             name = self._given_type() if self._settings.type else self._found_type(silent)
             if name:
-                self._subscribe(self._request(name, has_newcomer))
+                self._subscribe(self._request(name, may_replay=has_newcomer or silent))
         except SettingError as error:
             self.problem = str(error)
             self._unsubscribe()
@@ -107,7 +107,7 @@ class Matcher:
             return usable[-1]
         raise SettingError(self.problem)
 
-    def _request(self, name: str, has_newcomer: bool) -> Offer:
+    def _request(self, name: str, may_replay: bool) -> Offer:
         """Ask for the most that every publisher of a type can give."""
         offers = [offer for offer in self.publishers.values() if offer.type == name]
         if not offers and self.subscribed:
@@ -120,8 +120,8 @@ class Matcher:
         if self._settings.reliability != AUTO:
             reliable = self._settings.reliability == 'reliable'
         latched = bool(offers) and all(offer.latched for offer in offers)
-        if self.subscribed and not self.subscribed.latched and not has_newcomer:
-            latched = False  # or history that was converted already would come again
+        if self.subscribed and not self.subscribed.latched and not may_replay:
+            latched = False  # or old samples would come again in the middle of a stream
         return Offer(name, reliable, latched)
 
     def _subscribe(self, request: Offer) -> None:

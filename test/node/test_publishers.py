@@ -4,7 +4,7 @@ import signal
 
 from geometry_msgs.msg import PoseStamped
 import pytest
-from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rclpy.qos import ReliabilityPolicy
 from std_msgs.msg import Float64
 
 from samples import TURN, header, holding, imu, xyz
@@ -47,8 +47,7 @@ def test_a_second_publisher_with_other_qos_joins_and_leaves(robot):
 
     robot.node.destroy_publisher(second)
     robot.wait(lambda: is_subscribed(robot, ReliabilityPolicy.RELIABLE))
-    (info,) = robot.node.get_subscriptions_info_by_topic('orientation')
-    assert info.qos_profile.durability == DurabilityPolicy.VOLATILE  # or history would repeat
+    wait_for_frame(robot, robot.listen(latched=True), 'first')
 
 
 def test_a_crashed_publisher_comes_back_with_another_type(robot):
