@@ -10,7 +10,7 @@ PARTS = 'maths', 'node', 'export'
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument('parts', nargs='*', default=PARTS, help=f'Any of {", ".join(PARTS)}.')
-parser.add_argument('--rounds', type=int, default=7)
+parser.add_argument('--rounds', type=int, default=21)
 arguments = parser.parse_args()
 
 os.environ.pop('ROS_DOMAIN_ID', None)

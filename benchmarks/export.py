@@ -6,7 +6,6 @@ from pathlib import Path
 import subprocess
 import sys
 from tempfile import TemporaryDirectory
-from time import monotonic
 
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
@@ -31,7 +30,7 @@ def run(rounds: int) -> None:
     for kind in 'mcap', 'sqlite3', 'ros1':
         with TemporaryDirectory() as folder:
             small, large = interleave({
-                f'{kind}, {n:,} messages': partial(_export, _write(Path(folder), kind, n), n)
+                f'{kind}, {n:,} messages': partial(_export, _write(Path(folder), kind, n))
                 for n in SIZES}, rounds=1).values()
         verdict(f'{kind}: peak memory on ten times the messages', large[PEAK] / small[PEAK],
                 most=1.1)
@@ -54,9 +53,8 @@ def _write(folder: Path, kind: str, size: int) -> Path:
     return path
 
 
-def _export(bag: Path, size: int) -> Figures:
-    start = monotonic()
+def _export(bag: Path) -> Figures:
     kilobytes = subprocess.check_output([
         sys.executable, '-c', _EXPORT, 'export', bag,
         '-o', bag.with_suffix('.csv'), '--plot', bag.with_suffix('.png')], timeout=600)
-    return {PEAK: int(kilobytes) * 1024 / 1e6, 'messages/s': size / (monotonic() - start)}
+    return {PEAK: int(kilobytes) * 1024 / 1e6}

@@ -30,7 +30,7 @@ def run(rounds: int) -> None:
         'scipy': partial(nanoseconds, lambda: Rotation.from_quat(rows).as_euler('ZYX'), 1, ROWS),
         'Converter, one': partial(nanoseconds, partial(converter, q), 100_000),
         'transforms3d': partial(nanoseconds, partial(quat2euler, q, 'rzyx'), 50_000),
-    }, 3 * rounds)
+    }, rounds)
     array, scipy, one, transforms3d = (result['ns per quaternion'] for result in results.values())
     with open('/proc/cpuinfo') as cpu:
         has_avx512 = 'avx512dq' in cpu.read()

@@ -16,9 +16,9 @@ from rclpy.node import Node
 # The most messages taken from one subscription before all else has its turn.
 TURN = 100
 
-# While messages follow each other within this, only the subscriptions are waited on, and all
-# else is looked at this often. Each entity in a wait set adds to the cost of every wait.
-_BUSY_NS = 20_000_000
+# Each entity in a wait set adds to the cost of every wait. So while messages come fast, only the
+# subscriptions are waited on, for this long at a time or until a timer is due.
+_BUSY_NS = 50_000_000
 
 _LONGEST_WAIT_NS = 250_000_000
 
@@ -64,16 +64,16 @@ class WaitSets:
 
     def turn(self) -> bool:
         """Wait for work and do it. Return whether it could have changed the entities."""
-        if self._wait_for_anything():
+        had_messages = self._wait_for_anything()
+        if self._run_others():
+            return True
+        if had_messages:
             now = monotonic_ns()
             if now - self._last_message < _BUSY_NS // 2:
-                if self._run_others():
-                    return True
-                self._serve_subscriptions(now + _BUSY_NS)
-                self._last_message = monotonic_ns()
-                return False
-            self._last_message = now
-        return self._run_others()
+                due = (timer.time_until_next_call() for timer in self._timers)
+                self._serve_subscriptions(now + min([_BUSY_NS, *due]))
+            self._last_message = monotonic_ns()
+        return False
 
     def _wait_for_anything(self) -> bool:
         full = self._full
@@ -91,11 +91,11 @@ class WaitSets:
 
     def _serve_subscriptions(self, deadline: int) -> None:
         narrow, handles = self._narrow, self._handles
-        while monotonic_ns() < deadline:
+        while (left := deadline - monotonic_ns()) > 0:
             narrow.clear_entities()
             for handle in handles:
                 narrow.add_subscription(handle)
-            narrow.wait(_BUSY_NS)
+            narrow.wait(left)
             self._drain(narrow)
 
     def _drain(self, wait_set: Any) -> bool:
