@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+import os
 from timeit import timeit
 import tracemalloc
 
@@ -33,7 +34,7 @@ def run(rounds: int) -> None:
     }, rounds)
     array, scipy, one, transforms3d = (result['ns per quaternion'] for result in results.values())
     with open('/proc/cpuinfo') as cpu:
-        has_avx512 = 'avx512dq' in cpu.read()
+        has_avx512 = 'avx512dq' in cpu.read() and 'NPY_DISABLE_CPU_FEATURES' not in os.environ
     verdict('a million quaternions, times as fast as scipy', scipy / array,
             least=3.5 if has_avx512 else 1.3)
     verdict('one quaternion, times as fast as transforms3d', transforms3d / one, least=2)

@@ -67,7 +67,7 @@ def convert_block(geometry: Geometry, positive: bool, rows: np.ndarray, out: np.
         lengths = parts[0::2] ** 2 + parts[1::2] ** 2
     u, v = np.sqrt(lengths, out=lengths)
 
-    middle = np.arctan2(v, u)
+    middle = np.arctan(v / u)  # cheaper than arctan2, and right where u is 0
     middle *= geometry.middle_scale
     middle += geometry.middle_zero
     np.multiply(middle, geometry.unit, out=out[:, 1])
