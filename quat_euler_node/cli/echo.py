@@ -12,15 +12,17 @@ from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.ros.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
-# DDS gives no sign that discovery is complete.
-_DISCOVERY_SECONDS = 2.0
+# DDS gives no sign that discovery is complete, and a participant that was missed at first
+# announces itself again only after three seconds.
+_DISCOVERY_SECONDS = 4.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument('topic', nargs='?', metavar='TOPIC', help='The topic to read.')
     parser.add_argument(
-        '--seconds', type=seconds, metavar='N', help='Stop after this long. Default: at Ctrl-C.')
+        '--seconds', type=seconds, metavar='N',
+        help=f'Stop after this long. Default: at Ctrl-C, or {_DISCOVERY_SECONDS} for a list.')
     add_settings(parser, Scope.SUBSCRIPTION)
 
 
@@ -67,12 +69,15 @@ def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
 def _list_topics(node: Any, is_over: Callable[[], bool]) -> None:
     from quat_euler_node.ros import graph
 
-    while not is_over():
-        sleep(0.05)
-    topics = graph.with_orientation(graph.published_topics(node))
-    node.destroy_node()
-    if not topics:
+    listed: set[tuple[str, str]] = set()
+    try:
+        while not is_over():
+            for row in graph.with_orientation(graph.published_topics(node)):
+                if row not in listed:
+                    listed.add(row)
+                    print('{:<32}  {}'.format(*row), flush=True)
+            sleep(0.1)
+    finally:
+        node.destroy_node()
+    if not listed:
         raise CommandError(graph.NOTHING_FOUND)
-    width = max(len(topic) for topic, _ in topics)
-    for topic, name in topics:
-        print(f'{topic:<{width}}  {name}')

@@ -20,7 +20,9 @@ from quat_euler_node.settings import Settings
 TICK = 0.2
 
 _THROTTLE = 5.0
-_FIRST_SURVEY, _NEXT_SURVEY = 3.0, 30.0
+
+# With no input, the graph is searched after this long, and then at ever longer intervals.
+_FIRST_SURVEY, _LONGEST_INTERVAL = 3.5, 30.0
 
 
 class Notice(NamedTuple):
@@ -43,7 +45,8 @@ class Stream:
         self.matcher = Matcher(node, self.pipeline, before_subscribing)
         self.health = Health(self.matcher, self.pipeline, monotonic())
         self._said: dict[object, tuple[object, float]] = {}  # by subject: what, and when
-        self._next_survey = monotonic() + _FIRST_SURVEY
+        self._start = monotonic()
+        self._next_survey = self._start + _FIRST_SURVEY
         self._survey = ''
 
     def tick(self) -> list[Notice]:
@@ -52,7 +55,7 @@ class Stream:
         self.matcher.poll(self.health.is_silent(now))
         self.health.update(now)
         if now > self._next_survey and not self.pipeline.samples:
-            self._next_survey = now + _NEXT_SURVEY
+            self._next_survey = now + min(now - self._start, _LONGEST_INTERVAL)
             # Importing every type on a robot's graph would hold up the other inputs.
             topics = graph.published_topics(self._node)
             Thread(target=self._look_around, args=(topics,), daemon=True).start()

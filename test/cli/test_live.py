@@ -56,8 +56,16 @@ def test_echo_ends_quietly_when_its_pipe_closes(robot):
 
 
 def test_echo_with_no_topic_lists_those_with_an_orientation(robot):
-    robot.publisher(topic='imu')
     robot.publisher(String, 'chatter')
-    result = run(CLI, 'echo')
-    assert re.search(rf'^{robot.namespace}/imu +sensor_msgs/msg/Imu$', result.stdout, re.M)
-    assert 'chatter' not in result.stdout
+    robot.publisher(topic='imu')
+    echo = robot.spawn(command(CLI, 'echo', '--seconds', 60))
+    robot.wait(lambda: re.search(rf'{robot.namespace}/imu +sensor_msgs/msg/Imu\n', robot.log))
+    echo.send_signal(signal.SIGINT)
+    assert echo.wait(TIMEOUT) == 0
+    assert 'chatter' not in robot.log
+
+
+def test_echo_says_so_when_no_topic_holds_an_orientation():
+    alone = 'import os; os.environ["ROS_DOMAIN_ID"] = "101"'  # no other test has this domain
+    result = run(CLI, 'echo', '--seconds', 0.2, prelude=alone)
+    assert result.returncode == 1 and 'No topic holds an orientation' in result.stderr

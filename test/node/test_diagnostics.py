@@ -71,7 +71,6 @@ def test_with_no_input_the_log_suggests_topics(robot):
     robot.publisher(Odometry, 'odom')
     robot.publisher(String, 'chatter')
     robot.start()
-    robot.wait_for_log('no input has come')
-    assert f'{robot.namespace}/imu/data (sensor_msgs/msg/Imu)' in robot.log
-    assert f'{robot.namespace}/odom (nav_msgs/msg/Odometry)' in robot.log
-    assert 'chatter' not in robot.log
+    robot.wait_for_log(f'{robot.namespace}/imu/data (sensor_msgs/msg/Imu)')
+    robot.wait_for_log(f'{robot.namespace}/odom (nav_msgs/msg/Odometry)')
+    assert 'no input has come' in robot.log and 'chatter' not in robot.log
