@@ -24,6 +24,7 @@ _OTHERS = {
     'rviz': Setting(False, parsing.BOOLEAN, 'Show the markers in rviz2.'),
 }
 ARGUMENTS = _PARAMETERS | _OTHERS
+_TOPICS = {'orientation': 'topic', 'euler': 'output'}  # the arguments that set each topic
 
 
 class Plan(NamedTuple):
@@ -60,11 +61,12 @@ def plan(arguments: Mapping[str, str]) -> Plan:
         from_file = parameter_files.values_for(
             parameter_files.read_sections(path), '/' + '/'.join(filter(None, steps)))
 
+    values = from_file | parameters
+    wanted = {'sources', 'marker_frame', *parameters} & SETTINGS.keys()  # the node checks the rest
+    settings = Settings().updated({name: values[name] for name in values if name in wanted})
+
     rviz_frame, marker_topic = '', f'{output}/markers'
     if given.get('rviz'):
-        values = from_file | parameters
-        wanted = 'sources', 'marker_frame'
-        settings = Settings().updated({name: values[name] for name in wanted if name in values})
         rviz_frame = settings.marker_frame
         if not rviz_frame:
             rviz_frame = parameters['marker_frame'] = RVIZ_FRAME
@@ -73,9 +75,17 @@ def plan(arguments: Mapping[str, str]) -> Plan:
             marker_topic = f'{first}/euler/markers'
             rviz_frame = parsing.FRAME.clean(values.get(f'{first}.marker_frame', '')) or rviz_frame
 
-    # An including launch file's arguments are here too, so only a near miss is reported.
     warnings = [
         f'there is no launch argument {name}; did you mean {guess}?'
-        for name in arguments.keys() - ARGUMENTS.keys() - {'ros_namespace'}
-        if (guess := parsing.nearest(name, ARGUMENTS, cutoff=0.83))]
+        for name in arguments if (guess := _meant(name))]
+    if settings.sources and 'output' in given:
+        warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return Plan(namespace, path, parameters, output, rviz_frame, marker_topic, warnings)
+
+
+def _meant(name: str) -> str | None:
+    """Guess only at a near miss, since an including launch file's arguments are here too."""
+    if name in ARGUMENTS or name == 'ros_namespace':
+        return None
+    longer = (known for known in ARGUMENTS if len(name) > 2 and known.startswith(name.lower()))
+    return _TOPICS.get(name) or next(longer, None) or parsing.nearest(name, ARGUMENTS, cutoff=0.83)

@@ -17,6 +17,7 @@ def test_only_given_arguments_become_parameters():
 
 @pytest.mark.parametrize(('given', 'words'), [
     ({'axes': 'nwu'}, "axes is 'nwu'"),
+    ({'convention': 'sxyz', 'heading_offset_deg': '5'}, 'sxyz has no heading'),
     ({'rviz': 'please'}, "rviz is 'please'"),
     ({'params_file': 'no/such.yaml'}, 'no/such.yaml cannot be read'),
 ])
@@ -25,9 +26,17 @@ def test_a_wrong_argument_stops_the_launch(given, words):
         plan(BLANK | given)
 
 
-def test_a_misspelt_argument_is_reported_and_a_foreign_one_is_not():
-    assert plan(BLANK | {'degres': 'true', 'map': 'a', 'ros_namespace': '/a'}).warnings == [
-        'there is no launch argument degres; did you mean degrees?']
+@pytest.mark.parametrize(('typed', 'meant'), [
+    ('degres', 'degrees'), ('Degrees', 'degrees'), ('mount_rpy', 'mount_rpy_deg'),
+    ('orientation', 'topic')])
+def test_a_misspelt_argument_is_reported_and_a_foreign_one_is_not(typed, meant):
+    assert plan(BLANK | {typed: 'a', 'map': 'a', 'ros_namespace': '/a'}).warnings == [
+        f'there is no launch argument {typed}; did you mean {meant}?']
+
+
+def test_output_is_reported_as_idle_beside_sources():
+    (warning,) = plan(BLANK | {'output': 'angles', 'sources': '[a, b]'}).warnings
+    assert warning.startswith('output has no effect with sources')
 
 
 @pytest.mark.parametrize(('section', 'given', 'frame', 'parameter', 'topic'), [
