@@ -21,6 +21,7 @@ else:
 
 _ENDINGS = '.mcap', '.db3', '.bag', '.mcap.zstd', '.db3.zstd'
 _METADATA = 'metadata.yaml'
+_PART = re.compile(r'_(\d+)\.[a-z][a-z3.]+$')
 _ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 
 
@@ -43,9 +44,9 @@ class Bag:
         :raise BagError: if it is missing, no bag, or damaged.
         """
         self._path = path
-        parts = _parts(path)
+        self.parts = _parts(path)
         with self._reporting_damage():
-            self._readers = [_open(part, stack) for part in parts]
+            self._readers = [_open(part, stack) for part in self.parts]
         self.topics: dict[str, list[Connection]] = {}
         for reader in self._readers:
             for connection in reader.connections:
@@ -108,11 +109,17 @@ def _parts(path: Path) -> list[Path]:
     if not files:
         raise BagError(
             f'{path} is not a bag; give a file that ends in {", ".join(_ENDINGS)}, or its folder')
-    # The parts of a split recording differ only in their numbers.
-    if len({re.sub(r'\d+', '', file.name) for file in files}) > 1:
+    if len(files) == 1:
+        return files
+    # The parts of a split recording count up in a last _N. ROS 1 also puts a date in each name.
+    numbered = {int(n[1]): file for file in files if (n := _PART.search(file.name))}
+    is_series = len(numbered) == len(files) == max(numbered) - min(numbered) + 1
+    if not is_series or len({re.sub(r'\d+', '', file.name) for file in files}) > 1:
         names = ', '.join(sorted(file.name for file in files))
-        raise BagError(f'{path} holds several recordings; give one of: {names}')
-    return sorted(files, key=lambda file: [int(n) for n in re.findall(r'\d+', file.name)])
+        raise BagError(
+            f'{path} holds several recordings, or a split one with a part missing; give one of: '
+            f'{names}')
+    return [numbered[n] for n in sorted(numbered)]
 
 
 def _open(path: Path, stack: ExitStack) -> Any:

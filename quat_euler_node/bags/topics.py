@@ -33,7 +33,8 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
         guess = nearest(topic, bag.topics, cutoff=0.8)
         problem = f'the bag has no topic {topic}' + (f'; did you mean {guess}?' if guess else '.')
     else:
-        problem = f'{"several topics hold" if found else "no topic holds"} an orientation.'
+        what = 'transforms, which child_frame needs' if settings.child_frame else 'an orientation'
+        problem = f'{"several topics hold" if found else "no topic holds"} {what}.'
     lines = [problem + (' Choose one with --topic:' if found else ' It has:')]
     for name in found or sorted(bag.topics.keys() - unknown.keys()):
         types = ', '.join(sorted({connection.msgtype for connection in bag.topics[name]}))
@@ -44,8 +45,11 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
 
 def _holds_orientation(bag: Bag, topic: str, settings: Settings) -> bool:
     connection = bag.topics[topic][0]
-    if is_orientation_type(schema_of(connection)):
+    if is_orientation_type(schema_of(connection)) and not settings.child_frame:
         return True
-    with suppress(SettingError):  # order can make an orientation of a plain array
+    with suppress(SettingError):
+        if settings.child_frame:
+            return reader_for(connection, settings).layout.is_tf
+        # order can make an orientation of a plain array.
         return settings.order != AUTO and bool(reader_for(connection, settings))
     return False

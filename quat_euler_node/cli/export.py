@@ -45,11 +45,16 @@ def run(arguments: argparse.Namespace) -> None:
 
     if arguments.output == Path('-'):
         arguments.output = None
+    if arguments.output and arguments.output.suffix.lower() in ('.png', '.svg', '.pdf'):
+        raise CommandError(f'-o writes CSV; for a picture give --plot {arguments.output}')
     _refuse_overwriting(arguments.bag, [*filter(None, [arguments.output, arguments.plot])])
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
     try:
         with ExitStack() as stack:
             bag = Bag(arguments.bag, stack)
+            if len(bag.parts) > 1:
+                first, *_, last = (part.name for part in bag.parts)
+                print(f'reading {first} to {last} as one split recording', file=sys.stderr)
             _export(bag, choose_topic(bag, arguments.topic, settings), settings, arguments, stack)
     except BagError as error:
         raise CommandError(error) from None

@@ -116,9 +116,9 @@ def test_tf(cli, tmp_path, kind):
             'geometry_msgs/msg/TransformStamped', recording.header(n), child,
             recording.make('geometry_msgs/msg/Transform', origin, recording.quaternion(n)))
         for n, child in enumerate(['odom', '/base', 'base'])]))
-    bag = recording.write(tmp_path / 'bag')
+    bag = recording.add_headings([7]).write(tmp_path / 'bag')
     assert headings(cli('export', bag, '--child-frame', 'base', '--degrees')) == [1, 2]
-    result = cli('export', bag)
+    result = cli('export', bag, '--topic', 'tf')
     assert result.status == 1 and 'Set child_frame to one of: base, odom' in result.err
 
 

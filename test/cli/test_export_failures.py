@@ -60,7 +60,12 @@ def test_no_valid_sample(cli, tmp_path):
 def test_what_is_no_bag(cli, tmp_path):
     assert 'does not exist' in fails_and_keeps_the_files(cli, tmp_path, tmp_path / 'nothing')
     assert 'is not a bag' in fails_and_keeps_the_files(cli, tmp_path, tmp_path / 'out')
-    for name in 'monday', 'tuesday':
+
+
+@pytest.mark.parametrize('names', [
+    ('monday_0', 'tuesday_1'), ('2024-05-01', '2024-05-02'), ('run_0', 'run_2'), ('a1_0', 'a2_0')])
+def test_files_that_are_not_one_whole_recording_are_not_joined(cli, tmp_path, names):
+    for name in names:
         Recording('ros1').add_headings([1]).write(tmp_path / name)
     assert 'several recordings' in fails_and_keeps_the_files(cli, tmp_path, tmp_path)
 
@@ -83,7 +88,8 @@ def test_outputs_that_cannot_be(cli, tmp_path, bag):
         (['-o', tmp_path / 'no/such.csv'], 'cannot be written'),
         (['-o', tmp_path], 'is a folder'),
         (['--plot', tmp_path / 'a.txt'], 'ending in .png'),
-        (['-o', tmp_path / 'a.png', '--plot', tmp_path / 'a.png'], 'give each its own file'),
+        (['-o', tmp_path / 'a.png'], 'give --plot'),
+        (['-o', tmp_path / 'a.eps', '--plot', tmp_path / 'a.eps'], 'give each its own file'),
     ):
         result = cli('export', bag, *words)
         assert result.status == 1 and said in result.err and not result.out
