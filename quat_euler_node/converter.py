@@ -1,6 +1,7 @@
 """The Python API: one quaternion or an array of them, to angles and back."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from functools import lru_cache
 import math
 from typing import Any
@@ -41,6 +42,15 @@ class Converter:
         self.settings = Settings()
         self._unwrapper: Unwrapper | None = None
         self.configure(convention=convention, **settings)
+
+    def __getstate__(self) -> tuple[Settings, Unwrapper | None]:
+        """Leave out the closures, which cannot be pickled, and give a copy its own series."""
+        return self.settings, deepcopy(self._unwrapper)
+
+    def __setstate__(self, state: tuple[Settings, Unwrapper | None]) -> None:
+        """Prepare the conversion again."""
+        self.settings, self._unwrapper = state
+        self.configure()
 
     def configure(self, **settings: Any) -> None:
         """

@@ -1,6 +1,8 @@
 """The ranges of the angles, and continuous series."""
 
+from copy import copy, deepcopy
 from math import pi, tau
+import pickle
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -86,3 +88,13 @@ def test_only_a_converter_keeps_its_series():
     assert converter(yaw(0)).heading == pytest.approx(365)
     converter.reset()
     assert converter(yaw(0)).heading == pytest.approx(5)
+
+
+@pytest.mark.parametrize('duplicate', [copy, deepcopy, lambda c: pickle.loads(pickle.dumps(c))])
+def test_a_copy_carries_the_series_on_by_itself(duplicate):
+    lap = yaw(np.arange(0, 361, 90.0))
+    converter = Converter(wrap='continuous', degrees=True)
+    converter(lap)
+    twin = duplicate(converter)
+    converter(lap)
+    assert (twin(yaw(0)).heading, converter(yaw(0)).heading) == (360, 720)
