@@ -70,7 +70,8 @@ class Settings:
         parsing.choice(CONVENTIONS, f'{", ".join(NAMED)} or a code such as sxyz or rzyx'),
         'Which angles to report. Default: hab (heading, attitude, bank).')
     axes: str = _setting(
-        AUTO, parsing.choice([*AXES, AUTO]),
+        AUTO, parsing.choice(
+            [*AXES, AUTO], f'{", ".join(AXES)} or auto (a code such as sxyz is a convention)'),
         "What the quaternion's axes mean. Default: enu, or ned for px4_msgs.")
     degrees: bool = _setting(
         False, parsing.BOOLEAN, 'Degrees in place of radians.')

@@ -126,4 +126,5 @@ def test_without_ros_it_says_how_to_get_it():
     result = run(NODE, prelude=hide('rclpy'))
     assert result.returncode == 1
     assert 'needs ROS 2' in result.stderr and '[standalone]' in result.stderr
+    assert '--system-site-packages' in run(NODE, prelude=hide('yaml')).stderr
     assert 'heading_offset_deg' in run(NODE, '--help', prelude=hide('rclpy')).stdout
