@@ -101,7 +101,7 @@ def test_bytes_equal_deserialization(name, values):
     check()
 
 
-@pytest.mark.parametrize(('name', 'values'), CASES[:-1])
+@pytest.mark.parametrize(('name', 'values'), CASES)
 def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
     fast, slow = readers(installed(name), **values)
     rng = random.Random(name)
@@ -109,8 +109,9 @@ def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
         whole = serialize_message(fill(fast.layout.schema, '', rng, ['', 'map', 'imu_link']))
         expected = read(fast, whole)
         for length in rng.choices(range(len(whole)), k=30):
-            # Only padding may be cut from the end.
-            allowed = [Cause.MALFORMED] + [expected] * (len(whole) - length < 4)
+            # Only padding may be cut from the end. ROS adds more of it after a wide string.
+            padding = 16 if name.endswith('Wide') else 3
+            allowed = [Cause.MALFORMED] + [expected] * (len(whole) - length <= padding)
             assert read(fast, whole[:length]) in allowed
         for _ in range(40):
             data = bytearray(whole)
