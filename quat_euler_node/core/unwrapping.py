@@ -32,8 +32,8 @@ class Unwrapper:
         for which, column in enumerate((0, 2)):
             series = angles[valid, column]
             steps = np.diff(series, prepend=self._last[which])
-            turns = np.cumsum(steps < -self._jump) - np.cumsum(steps > self._jump)
-            turns += self._turns[which]
+            wraps = (steps < -self._jump).astype(int) - (steps > self._jump)
+            turns: np.ndarray = self._turns[which] + np.cumsum(wraps)
             angles[valid, column] = series + turns * self._turn
             self._last[which], self._turns[which] = float(series[-1]), int(turns[-1])
 
