@@ -24,7 +24,7 @@ def main() -> int:
             from quat_euler_node.ros.node import QuatEulerNode
             from quat_euler_node.ros.startup import warn_of_unused_files
 
-            node = QuatEulerNode()
+            node = QuatEulerNode(argv=sys.argv)
             warn_of_unused_files(node, sys.argv)
             spin([node], until=signals.received)
     except (RosError, SettingError) as error:

@@ -1,6 +1,8 @@
-"""What a ROS parameter file holds for one node, found without starting that node."""
+"""What parameter files hold for one node, read without the help of ROS."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 import re
 from typing import Any
@@ -43,6 +45,30 @@ def values_for(sections: dict[str, dict[str, Any]], node: str) -> dict[str, Any]
         if re.fullmatch(pattern, node):
             values |= section
     return values
+
+
+def repeated_values(argv: Sequence[str], node: str) -> dict[str, Any]:
+    """
+    Return the last value, as text, of each parameter that a command line gives more than once.
+
+    rcl lets an earlier integer win over a later float, and an earlier file over a later one
+    that repeats the name of an earlier section.
+    """
+    seen: set[str] = set()
+    repeated: dict[str, Any] = {}
+    for flag, argument in pairwise(argv):
+        values = {}
+        with suppress(SettingError, yaml.YAMLError):  # rcl took it, and has the last word
+            if flag == '--params-file':
+                values = values_for(read_sections(argument), node)
+            elif flag in ('-p', '--param'):
+                target, _, text = argument.partition(':=')
+                owner, _, name = target.rpartition(':')
+                section = {name: yaml.load(text, yaml.BaseLoader)}
+                values = values_for({'/' + (owner or '**').lstrip('/'): section}, node)
+        repeated |= {name: value for name, value in values.items() if name in seen}
+        seen.update(values)
+    return repeated
 
 
 def _leaves(tree: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

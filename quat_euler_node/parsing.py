@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+_TRUE, _FALSE = ('true', 'yes', 'y', 'on', '1'), ('false', 'no', 'n', 'off', '0')
+
 
 class Parser(NamedTuple):
     """A function that cleans a value or raises, and what it accepts, in words."""
@@ -100,9 +102,9 @@ def items(value: Any) -> list[Any]:
 
 def _boolean(value: Any) -> bool:
     word = text(str(value)).lower()
-    if word not in ('true', 'yes', 'on', '1', 'false', 'no', 'off', '0'):
+    if word not in _TRUE + _FALSE:
         raise ValueError(value)
-    return word in ('true', 'yes', 'on', '1')
+    return word in _TRUE
 
 
 def _three_numbers(value: Any) -> tuple[float, float, float]:

@@ -1,5 +1,6 @@
 """The node: orientation topics in, angles and diagnostics out."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -8,6 +9,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
+from quat_euler_node.parameter_files import repeated_values
 from quat_euler_node.ros import diagnostics
 from quat_euler_node.ros.events import PublisherEventCallbacks
 from quat_euler_node.ros.internals import parameter_overrides
@@ -25,16 +27,20 @@ class _Source(NamedTuple):
 class QuatEulerNode(Node):
     """Republish orientations as angles. It works under any rclpy executor."""
 
-    def __init__(self, node_name: str = 'quat_euler', **node_options: Any) -> None:
+    def __init__(
+        self, node_name: str = 'quat_euler', *, argv: Sequence[str] = (), **node_options: Any,
+    ) -> None:
         """
         Read the parameters, advertise the outputs and start to look for the inputs.
 
+        :param argv: the process's command line, so that a parameter's last value in it wins.
         :param node_options: as for rclpy's Node, such as `parameter_overrides`.
         :raise SettingError: if a parameter is wrong.
         """
+        self._argv = argv
         super().__init__(node_name, **node_options)
         try:
-            self._settings = Parameters(self, self._reconfigure)
+            self._settings = Parameters(self, self._given(), self._reconfigure)
             self._diagnostics = self.create_publisher(
                 DiagnosticArray, '/diagnostics', 10,
                 event_callbacks=PublisherEventCallbacks(use_default_callbacks=False))
@@ -59,9 +65,13 @@ class QuatEulerNode(Node):
     ) -> Any:
         """Declare as any node does, but read use_sim_time as loosely as the other settings."""
         if name == 'use_sim_time':
-            value = USE_SIM_TIME.parse(parameter_overrides(self).get(name, value), name)
+            value = USE_SIM_TIME.parse(self._given().get(name, value), name)
             descriptor, ignore_override = ParameterDescriptor(description=USE_SIM_TIME.help), True
         return super().declare_parameter(name, value, descriptor, ignore_override)
+
+    def _given(self) -> dict[str, Any]:
+        repeated = repeated_values(self._argv, self.get_fully_qualified_name())
+        return parameter_overrides(self) | repeated
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
         outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)

@@ -7,7 +7,6 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from quat_euler_node.ros.internals import parameter_overrides
 from quat_euler_node.settings import (
     SETTINGS,
     Scope,
@@ -26,14 +25,15 @@ _PER_SOURCE = definitions(Scope.SOURCE)
 class Parameters:
     """The parameters of one node."""
 
-    def __init__(self, node: Node, on_change: Callable[[Inputs], None]) -> None:
+    def __init__(
+        self, node: Node, overrides: Mapping[str, Any], on_change: Callable[[Inputs], None],
+    ) -> None:
         """
         Declare the parameters, and warn of any that was given and is none of them.
 
         :raise SettingError: if a value is wrong.
         """
         self._node, self._on_change = node, on_change
-        overrides = parameter_overrides(node)
         self._given = {name: value for name, value in overrides.items() if value is not None}
         self._is_echoing = False
         top, self.inputs = _resolve(self._given)

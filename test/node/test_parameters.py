@@ -42,6 +42,15 @@ def test_a_loose_file_from_windows(robot, tmp_path, encoding):
     assert 'WARN' not in robot.log
 
 
+def test_a_later_value_wins_whatever_its_type(robot, tmp_path):
+    first, second = tmp_path / 'first.yaml', tmp_path / 'second.yaml'
+    first.write_text(LOOSE_FILE)
+    second.write_text('/**: {ros__parameters: {mount_rpy_deg: [0, 0, 10]}}')
+    robot.start('--params-file', first, '--params-file', second, '-p', 'heading_offset_deg:=2.5',
+                '-p', 'another_node:heading_offset_deg:=70')
+    assert xyz(robot.answer(imu((100, 0, 0)))) == pytest.approx((0, 0, 92.5))
+
+
 @pytest.mark.parametrize(('rules', 'line'), [
     (['axes:=nwu'], "axes is 'nwu'; it takes enu, ned, y_up, optical or auto"),
     (['child_frame:=y'], 'child_frame is True; it takes a frame name (in quotes'),
