@@ -60,7 +60,9 @@ def _typestore(name: str, definition: Any) -> Any:
     if definition.format == MessageDefinitionFormat.MSG:
         store.register(get_types_from_msg(definition.data, name))
     else:
-        for text in filter(str.strip, re.split(r'={80}\nIDL: .*\n', definition.data)):
+        # The included files follow in the same definition, and the parser refuses the directive.
+        idl = re.sub(r'(?m)^#include .*$', '', definition.data)
+        for text in filter(str.strip, re.split(r'={80}\nIDL: .*\n', idl)):
             store.register(get_types_from_idl(text))
     return store
 

@@ -136,6 +136,26 @@ def test_a_bag_with_no_definitions(cli, tmp_path):
     assert 'the definition of my_msgs/msg/Mine is not in the bag' in result.err
 
 
+def test_a_definition_stored_as_idl(cli, tmp_path):
+    recording = Recording('sqlite3')
+    recording.define('my_msgs/msg/Mine', 'uint8 flag\ngeometry_msgs/Quaternion q')
+    recording.add('/mine', recording.make('my_msgs/msg/Mine', 1, recording.quaternion(5)))
+    bag = recording.write(tmp_path / 'bag')
+    idl = ''.join(
+        f'{"=" * 80}\nIDL: {package}/msg/{name}\n{include}\n'
+        f'module {package} {{ module msg {{ struct {name} {{ {fields} }}; }}; }};\n'
+        for package, name, include, fields in (
+            ('my_msgs', 'Mine', '#include "geometry_msgs/msg/Quaternion.idl"',
+             'uint8 flag; geometry_msgs::msg::Quaternion q;'),
+            ('geometry_msgs', 'Quaternion', '', 'double x; double y; double z; double w;')))
+    database = sqlite3.connect(storage_file(bag), isolation_level=None)
+    database.execute(
+        "UPDATE message_definitions SET encoding = 'ros2idl', encoded_message_definition = ?",
+        [idl])
+    database.close()
+    assert headings(cli('export', bag, '--degrees')) == [5]
+
+
 def test_it_needs_no_ros(tmp_path):
     bag = Recording().add_headings([5]).write(tmp_path / 'bag')
     result = run(CLI, 'export', bag, '--degrees', prelude=hide('rclpy', 'geometry_msgs', 'yaml'))
