@@ -50,7 +50,7 @@ class Bag:
         self.topics: dict[str, list[Connection]] = {}
         for reader in self._readers:
             for connection in reader.connections:
-                self.topics.setdefault(_absolute(connection.topic), []).append(connection)
+                self.topics.setdefault(absolute(connection.topic), []).append(connection)
 
     def count(self, topic: str) -> int:
         """Return how many messages a topic has."""
@@ -65,7 +65,7 @@ class Bag:
         count = 0
         with self._reporting_damage():
             for reader in self._readers:
-                wanted = [c for c in reader.connections if _absolute(c.topic) == topic]
+                wanted = [c for c in reader.connections if absolute(c.topic) == topic]
                 is_ros1 = isinstance(reader, StreamingReader)
                 rows = (reader.stream if is_ros1 else reader.messages)(wanted) if wanted else ()
                 for connection, time, data in rows:
@@ -93,7 +93,8 @@ class Bag:
             ) from None
 
 
-def _absolute(topic: str) -> str:
+def absolute(topic: str) -> str:
+    """Return a topic's name with one leading slash."""
     return '/' + topic.lstrip('/')
 
 

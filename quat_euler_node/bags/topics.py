@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from quat_euler_node.bags.bag import Bag
+from quat_euler_node.bags.bag import Bag, absolute
 from quat_euler_node.bags.definitions import reader_for, schema_of
 from quat_euler_node.messages.finding import is_orientation_type
 from quat_euler_node.parsing import nearest
@@ -15,7 +15,7 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
 
     :raise SettingError: listing the topics to choose from.
     """
-    topic = '/' + (wanted or '').strip().lstrip('/')
+    topic = absolute((wanted or '').strip())
     if wanted and topic in bag.topics:
         return topic
 

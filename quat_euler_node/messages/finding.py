@@ -60,8 +60,10 @@ def find_quaternion(schema: Struct, field: str, child_frame: str) -> Path:
             raise SettingError(f'field {field} and child_frame both pick a transform; set one')
         return path
 
-    found = orientations(schema) or [p for p, kind in _walk(schema, ()) if is_float_array(kind, 4)]
-    if not found or (is_px4(schema) and not orientations(schema)):
+    found = orientations(schema)
+    if not found and not is_px4(schema):  # PX4 has many arrays of four that are no orientation
+        found = [path for path, kind in _walk(schema, ()) if is_float_array(kind, 4)]
+    if not found:
         raise SettingError(f'{schema.name} holds no quaternion. {_advice(schema)}')
     if len(found) > 1 or found[0] != _selectable(schema, found[0]):
         raise SettingError(f'{schema.name} holds several quaternions. {_advice(schema)}')

@@ -60,7 +60,6 @@ class Pipeline:
         clock: Callable[[], Stamp] = lambda: NO_STAMP,
     ) -> None:
         """Hand each reading to `sink`. `clock` stamps the messages that have no stamp."""
-        self.settings = settings
         self.reader: DeserializingReader | None = None
         self.converter = Converter()
         self.configure(settings)

@@ -18,7 +18,7 @@ _LEVELS = {
 def status(name: str, stream: Stream) -> DiagnosticStatus:
     """Return the state, the subscription and the counts of one input."""
     matcher, pipeline, health = stream.matcher, stream.pipeline, stream.health
-    offered = ', '.join(sorted({offer.type for offer in matcher.publishers.values()}))
+    offered = ', '.join(matcher.offered_types())
     values = {
         'topic': matcher.topic,
         'type': matcher.subscribed.type if matcher.subscribed else offered,

@@ -20,8 +20,8 @@ class Offer(NamedTuple):
     """What a publisher offers, or a subscription asks for."""
 
     type: str
-    reliable: bool = True
-    latched: bool = False
+    reliable: bool
+    latched: bool
 
     def describe_qos(self) -> str:
         """Name the two policies as ROS does."""
@@ -80,25 +80,28 @@ class Matcher:
             self.problem = str(error)
             self._unsubscribe()
 
-    def _types(self) -> list[str]:
-        return [offer.type for offer in self.publishers.values()]
+    def offered_types(self) -> list[str]:
+        """Return the publishers' types, each once, in alphabetical order."""
+        return sorted({offer.type for offer in self.publishers.values()})
 
     def _given_type(self) -> str:
         name = self._reader(self._settings.type).layout.schema.name
-        if self.publishers and name not in self._types():
+        types = self.offered_types()
+        if types and name not in types:
             self.problem = (
-                f'type is {name}, but the topic carries {" and ".join(sorted(set(self._types())))}'
-                '. Correct type, or leave it unset')
+                f'type is {name}, but the topic carries {" and ".join(types)}. Correct type, or '
+                'leave it unset')
         return name
 
     def _found_type(self, silent: bool) -> str | None:
-        types = self._types()
-        if len(set(types)) < 2:
+        types = self.offered_types()
+        if len(types) < 2:
             return types[0] if types else None
         self.problem = (
-            f'the topic has {"two" if len(set(types)) == 2 else "several"} types, '
-            f'{" and ".join(sorted(set(types)))}. Stop or remap one publisher, or set type')
-        usable = [name for name in types if not isinstance(self._inspect(name), str)]
+            f'the topic has {"two" if len(types) == 2 else "several"} types, '
+            f'{" and ".join(types)}. Stop or remap one publisher, or set type')
+        oldest_first = (offer.type for offer in self.publishers.values())
+        usable = [name for name in oldest_first if not isinstance(self._inspect(name), str)]
         current = self._pipeline.reader and self._pipeline.reader.layout.schema.name
         if self.subscribed and self.subscribed.type in usable and not silent:
             return self.subscribed.type

@@ -94,8 +94,8 @@ class Outputs:
         self._extras = [
             *(Topic(node, under(angle), Float64, depth, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
-            *(Topic(node, under(get.__name__), Vector3Stamped, depth, partial(_vector, get))
-              for get in (Reading.rates, Reading.stddev)),
+            Topic(node, under('rates'), Vector3Stamped, depth, partial(_vector, Reading.rates)),
+            Topic(node, under('stddev'), Vector3Stamped, depth, partial(_vector, Reading.stddev)),
         ]
         self._optional = [*self._extras, self._markers]
         self.names = [topic.name for topic in (self.euler, *self._optional)]

@@ -9,7 +9,8 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu
 
-from quat_euler_node.core.quaternions import Components, about, conjugate, multiply, normalized
+from quat_euler_node.converter import quaternion_from_euler
+from quat_euler_node.core.quaternions import Components, conjugate, multiply
 from quat_euler_node.ros.executor import spin
 from quat_euler_node.ros.process import StopSignals, ros_context
 
@@ -33,8 +34,8 @@ _KEY_FRAMES = np.array([
 def orientation(seconds: float) -> Components:
     """Return the quaternion at a time in the flight, which repeats."""
     times, *angles = _KEY_FRAMES.T
-    heading, attitude, bank = np.radians([np.interp(seconds % PERIOD, times, a) for a in angles])
-    return normalized(multiply(about('z', heading), about('y', -attitude), about('x', bank)))
+    now = [np.interp(seconds % PERIOD, times, angle) for angle in angles]
+    return quaternion_from_euler(now, degrees=True)
 
 
 class SimulatedImu(Node):
