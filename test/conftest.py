@@ -1,10 +1,13 @@
 """What every test shares: DDS kept on this machine, seeded properties, and the ROS fixtures."""
 
 import os
+import signal
+from types import SimpleNamespace
 
 from hypothesis import settings
 import pytest
 
+from quat_euler_node.cli.__main__ import main
 from quat_euler_node.ros.process import find_wheels, keep_to_this_machine
 
 os.environ.pop('ROS_DOMAIN_ID', None)
@@ -41,3 +44,19 @@ def custom():
 @pytest.fixture(scope='session')
 def px4():
     return pytest.importorskip('px4_msgs.msg', reason='`make test` builds these types')
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process, which is many times quicker than starting one."""
+    def call(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    handler = signal.getsignal(signal.SIGTERM)
+    yield call
+    signal.signal(signal.SIGTERM, handler)
