@@ -37,6 +37,7 @@ test: $(VENV)/.test $(VENV)/.types
 lint: $(VENV)/.tools
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports --no-cache
 
 bench: $(VENV)/.tools
 	$(VENV)/bin/python -m benchmarks $(ARGS)
@@ -57,7 +58,8 @@ $(VENV)/.test: setup.py $(VENV)/.made $(WHEELS)
 	@touch $@
 
 $(VENV)/.tools: Makefile $(VENV)/.test
-	$(PIP) 'ruff~=0.17.8' 'mypy~=2.5.0' types-PyYAML types-tqdm scipy
+	$(PIP) 'ruff~=0.17.8' 'mypy~=2.5.0' 'import-linter~=2.18' \
+	  types-PyYAML types-tqdm scipy
 	@touch $@
 
 $(VENV)/.types: $(VENV)/.test $(shell find test/interfaces -type f)

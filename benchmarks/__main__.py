@@ -4,7 +4,7 @@ import argparse
 from importlib import import_module
 import os
 
-from quat_euler_node.ros.process import find_wheels, keep_to_this_machine
+from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
 PARTS = 'maths', 'node', 'export'
 

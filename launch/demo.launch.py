@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from quat_euler_node.ros.launching import describe
+from quat_euler_node.ros.launch.description import describe
 
 
 def generate_launch_description() -> LaunchDescription:

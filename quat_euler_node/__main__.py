@@ -2,7 +2,7 @@
 
 import sys
 
-from quat_euler_node.ros.process import RosError, StopSignals, ros_context
+from quat_euler_node.ros.runtime.process import RosError, StopSignals, ros_context
 from quat_euler_node.settings import SETTINGS, SettingError
 
 USAGE = """\
@@ -20,9 +20,9 @@ def main() -> int:
         return 0
     try:
         with StopSignals() as signals, ros_context(sys.argv):
-            from quat_euler_node.ros.executor import spin
             from quat_euler_node.ros.node import QuatEulerNode
-            from quat_euler_node.ros.startup import warn_of_unused_files
+            from quat_euler_node.ros.runtime.executor import spin
+            from quat_euler_node.ros.runtime.startup import warn_of_unused_files
 
             node = QuatEulerNode(argv=sys.argv)
             warn_of_unused_files(node, sys.argv)

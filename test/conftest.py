@@ -8,7 +8,7 @@ from hypothesis import settings
 import pytest
 
 from quat_euler_node.cli.__main__ import main
-from quat_euler_node.ros.process import find_wheels, keep_to_this_machine
+from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
 os.environ.pop('ROS_DOMAIN_ID', None)
 keep_to_this_machine()

@@ -7,7 +7,7 @@ import rclpy
 from rclpy.serialization import serialize_message
 
 from quat_euler_node.messages.schema import load_class
-from quat_euler_node.ros.process import StopSignals, ros_context
+from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from samples import holding
 
 with StopSignals() as signals, ros_context(['talker', *sys.argv[sys.argv.index('--ros-args'):]]):

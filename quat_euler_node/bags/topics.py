@@ -5,8 +5,8 @@ from contextlib import suppress
 from quat_euler_node.bags.bag import Bag, absolute
 from quat_euler_node.bags.definitions import reader_for, schema_of
 from quat_euler_node.messages.finding import is_orientation_type
-from quat_euler_node.parsing import nearest
 from quat_euler_node.settings import AUTO, SettingError, Settings
+from quat_euler_node.settings.parsing import nearest
 
 
 def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:

@@ -7,7 +7,7 @@ import sys
 
 from quat_euler_node.cli import convert, demo, echo, export
 from quat_euler_node.cli.options import CommandError, Parser, tidy
-from quat_euler_node.ros.process import RosError
+from quat_euler_node.ros.runtime.process import RosError
 from quat_euler_node.settings import SettingError
 
 _COMMANDS = {'convert': convert, 'demo': demo, 'echo': echo, 'export': export}

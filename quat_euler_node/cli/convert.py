@@ -2,10 +2,9 @@
 
 import argparse
 
-from quat_euler_node import parsing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
 from quat_euler_node.converter import Converter
-from quat_euler_node.settings import Scope
+from quat_euler_node.settings import Scope, parsing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from time import monotonic
 from quat_euler_node.cli.options import CommandError, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.core.conventions import HeadingAttitudeBank
-from quat_euler_node.ros.process import StopSignals, keep_to_this_machine, ros_context
+from quat_euler_node.ros.runtime.process import StopSignals, keep_to_this_machine, ros_context
 
 _GIVE_UP = 10.0
 
@@ -27,8 +27,8 @@ def run(arguments: argparse.Namespace) -> None:
         from rclpy.node import Node
         from rclpy.parameter import Parameter
 
-        from quat_euler_node.ros.executor import spin
         from quat_euler_node.ros.node import QuatEulerNode
+        from quat_euler_node.ros.runtime.executor import spin
         from quat_euler_node.ros.simulated_imu import PERIOD, SimulatedImu
 
         print('A simulated IMU turns, climbs until its nose points straight up, goes over the '

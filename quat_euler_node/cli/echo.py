@@ -9,7 +9,7 @@ from typing import Any
 
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
-from quat_euler_node.ros.process import StopSignals, ros_context
+from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
 # DDS gives no sign that discovery is complete, and a participant that was missed at first
@@ -47,8 +47,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
-    from quat_euler_node.ros.executor import spin
-    from quat_euler_node.ros.stream import TICK, Stream
+    from quat_euler_node.ros.inputs.stream import TICK, Stream
+    from quat_euler_node.ros.runtime.executor import spin
 
     stream = Stream(node, settings, sink=lambda _: None)
     pipeline, health = stream.pipeline, stream.health
@@ -67,7 +67,7 @@ def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
 
 
 def _list_topics(node: Any, is_over: Callable[[], bool]) -> None:
-    from quat_euler_node.ros import graph
+    from quat_euler_node.ros.inputs import graph
 
     listed: set[tuple[str, str]] = set()
     try:

@@ -13,7 +13,7 @@ from quat_euler_node.cli.files import replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.layout import Stamp
-from quat_euler_node.messages.pipeline import NO_STAMP, Pipeline, Reading
+from quat_euler_node.pipeline import NO_STAMP, Pipeline, Reading
 from quat_euler_node.settings import Scope, SettingError, Settings
 
 if TYPE_CHECKING:

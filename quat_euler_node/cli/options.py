@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import re
 from typing import Any, NoReturn
 
-from quat_euler_node import parsing
-from quat_euler_node.settings import Scope, Settings, definitions
+from quat_euler_node.settings import Scope, Settings, definitions, parsing
 
 _NEGATIVE = re.compile(r'-(\.?\d|inf|nan)', re.IGNORECASE)
 _NUMBER = re.compile(r'[\s\[(]*[-+]?\.?\d[\d.eE+-]*[,\])]?')

@@ -1,1 +1,1 @@
-"""The node and all else that needs ROS. `process` and `launch_plan` import without it."""
+"""The node and all else that needs ROS. `runtime.process` and `launch.plan` load without it."""

@@ -9,14 +9,14 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
-from quat_euler_node.parameter_files import repeated_values
-from quat_euler_node.ros import diagnostics
-from quat_euler_node.ros.events import PublisherEventCallbacks
-from quat_euler_node.ros.internals import parameter_overrides
-from quat_euler_node.ros.outputs import Outputs
+from quat_euler_node.ros.inputs.stream import TICK, Notice, Stream
+from quat_euler_node.ros.outputs import diagnostics
+from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
-from quat_euler_node.ros.stream import TICK, Notice, Stream
+from quat_euler_node.ros.runtime.events import PublisherEventCallbacks
+from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
+from quat_euler_node.settings.files import repeated_values
 
 
 class _Source(NamedTuple):

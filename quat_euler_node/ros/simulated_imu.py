@@ -11,8 +11,8 @@ from sensor_msgs.msg import Imu
 
 from quat_euler_node.converter import quaternion_from_euler
 from quat_euler_node.core.quaternions import Components, conjugate, multiply
-from quat_euler_node.ros.executor import spin
-from quat_euler_node.ros.process import StopSignals, ros_context
+from quat_euler_node.ros.runtime.executor import spin
+from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 
 PERIOD = 10.0
 _RATE = 50

@@ -23,7 +23,7 @@ from quat_euler_node.messages.drops import Cause, DropError
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader, DeserializingReader
 from quat_euler_node.messages.schema import Array, Struct, from_class, load_class
-from quat_euler_node.ros import encoding
+from quat_euler_node.ros.outputs import encoding
 from quat_euler_node.settings import SettingError, Settings
 from samples import header, holding, imu, quaternion, xyz
 

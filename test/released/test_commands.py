@@ -2,7 +2,7 @@
 
 import pytest
 
-from quat_euler_node.ros.launch_plan import ARGUMENTS
+from quat_euler_node.ros.launch.plan import ARGUMENTS
 from recordings import Recording, needs_bags
 
 CONVERT = (

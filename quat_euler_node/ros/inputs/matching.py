@@ -9,10 +9,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from quat_euler_node.messages.layout import Layout
-from quat_euler_node.messages.pipeline import Pipeline
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class, load_class
-from quat_euler_node.ros.events import SubscriptionEventCallbacks, UnsupportedEventTypeError
+from quat_euler_node.pipeline import Pipeline
+from quat_euler_node.ros.runtime.events import (
+    SubscriptionEventCallbacks,
+    UnsupportedEventTypeError,
+)
 from quat_euler_node.settings import AUTO, SettingError
 
 

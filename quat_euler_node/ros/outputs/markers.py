@@ -20,7 +20,7 @@ from quat_euler_node.core.quaternions import (
     normalized,
     rotate,
 )
-from quat_euler_node.messages.pipeline import Reading
+from quat_euler_node.pipeline import Reading
 
 # For an input that names no frame.
 FALLBACK_FRAME = 'world'

@@ -8,7 +8,7 @@ def actions(**given):
     pytest.importorskip('launch_ros', reason="ROS's launch tools are not installed")
     from launch import LaunchContext
 
-    from quat_euler_node.ros.launching import describe
+    from quat_euler_node.ros.launch.description import describe
 
     context = LaunchContext()
     context.launch_configurations.update(given)

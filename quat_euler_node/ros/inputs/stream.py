@@ -9,11 +9,11 @@ from typing import NamedTuple
 from rclpy.node import Node
 
 from quat_euler_node.messages.layout import Stamp
-from quat_euler_node.messages.pipeline import Pipeline, Reading
 from quat_euler_node.messages.schema import format_path
-from quat_euler_node.ros import graph
-from quat_euler_node.ros.health import Health, State, describe_loss
-from quat_euler_node.ros.matching import Matcher, Offer
+from quat_euler_node.pipeline import Pipeline, Reading
+from quat_euler_node.ros.inputs import graph
+from quat_euler_node.ros.inputs.health import Health, State, describe_loss
+from quat_euler_node.ros.inputs.matching import Matcher, Offer
 from quat_euler_node.settings import Settings
 
 # Seconds between calls of `Stream.tick`.

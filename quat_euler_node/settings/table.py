@@ -5,9 +5,9 @@ import dataclasses
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from quat_euler_node import parsing
 from quat_euler_node.core.axes import AXES
 from quat_euler_node.core.conventions import CODES, CONVENTIONS, NAMED
+from quat_euler_node.settings import parsing
 
 AUTO = 'auto'
 

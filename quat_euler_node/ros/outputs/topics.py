@@ -13,13 +13,13 @@ from visualization_msgs.msg import MarkerArray
 
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
-from quat_euler_node.messages.pipeline import Reading
-from quat_euler_node.ros import encoding
-from quat_euler_node.ros.events import PublisherEventCallbacks
-from quat_euler_node.ros.health import PATIENCE, Health
-from quat_euler_node.ros.internals import direct_calls
-from quat_euler_node.ros.markers import markers
-from quat_euler_node.ros.matching import Offer, qos_profile
+from quat_euler_node.pipeline import Reading
+from quat_euler_node.ros.inputs.health import PATIENCE, Health
+from quat_euler_node.ros.inputs.matching import Offer, qos_profile
+from quat_euler_node.ros.outputs import encoding
+from quat_euler_node.ros.outputs.markers import markers
+from quat_euler_node.ros.runtime.events import PublisherEventCallbacks
+from quat_euler_node.ros.runtime.internals import direct_calls
 from quat_euler_node.settings import Settings
 
 # Seconds for which a count of subscribers is trusted.

@@ -5,8 +5,8 @@ from enum import Enum
 import math
 
 from quat_euler_node.messages.drops import Cause
-from quat_euler_node.messages.pipeline import Pipeline
-from quat_euler_node.ros.matching import Matcher
+from quat_euler_node.pipeline import Pipeline
+from quat_euler_node.ros.inputs.matching import Matcher
 
 # Seconds of silence before a fast input is stale, and for which a drop stays reported.
 PATIENCE = 1.5

@@ -3,8 +3,8 @@
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from quat_euler_node.messages.drops import Cause
-from quat_euler_node.ros.health import State
-from quat_euler_node.ros.stream import Stream
+from quat_euler_node.ros.inputs.health import State
+from quat_euler_node.ros.inputs.stream import Stream
 
 _LEVELS = {
     State.OK: DiagnosticStatus.OK,

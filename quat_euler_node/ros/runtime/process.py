@@ -77,7 +77,7 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
         import rclpy
         from rclpy.signals import SignalHandlerOptions
 
-        from quat_euler_node.ros import startup
+        from quat_euler_node.ros.runtime import startup
     except ImportError as error:
         advice = _GET_ROS if find_spec('rclpy') is None else _MEND_ROS
         raise RosError(f'this needs ROS 2 ({str(error).splitlines()[0]}). {advice}') from None

@@ -7,8 +7,7 @@ import re
 from rclpy.node import Node
 from rclpy.utilities import remove_ros_args
 
-from quat_euler_node import parameter_files
-from quat_euler_node.settings import SettingError
+from quat_euler_node.settings import SettingError, files
 
 _SYNTAX = 'write --ros-args -p NAME:=VALUE for a setting and -r FROM:=TO for a topic'
 _LISTS = (
@@ -23,7 +22,7 @@ def explain_refusal(error: Exception, argv: Sequence[str]) -> str:
         return f'unknown ROS arguments {said}; {_SYNTAX}'
     for path in _parameter_files(argv):
         try:
-            parameter_files.read_sections(path)
+            files.read_sections(path)
         except SettingError as file_error:
             return str(file_error)
     if 'same type' in said or re.search(r'override rule: .*\[', said):
@@ -51,10 +50,10 @@ def warn_of_unused_files(node: Node, argv: Sequence[str]) -> None:
     name = node.get_fully_qualified_name()
     for path in _parameter_files(argv):
         try:
-            sections = parameter_files.read_sections(path)
+            sections = files.read_sections(path)
         except SettingError:  # rcl took it, and has the last word
             continue
-        if not parameter_files.values_for(sections, name):
+        if not files.values_for(sections, name):
             node.get_logger().warning(
                 f'{path} has no parameters for {name}, only for {", ".join(sections) or "no node"}'
                 f'. Put them under "/**:" or "{name}:".')

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 import os
 from typing import Any, NamedTuple
 
-from quat_euler_node import parameter_files, parsing
-from quat_euler_node.settings import SETTINGS, USE_SIM_TIME, Setting, Settings
+from quat_euler_node.settings import SETTINGS, USE_SIM_TIME, Setting, Settings, files, parsing
 
 NODE_NAME = 'quat_euler'
 
@@ -58,8 +57,8 @@ def plan(arguments: Mapping[str, str]) -> Plan:
     if path:
         outer = '' if namespace.startswith('/') else arguments.get('ros_namespace', '')
         steps = f'{outer}/{namespace}/{NODE_NAME}'.split('/')
-        from_file = parameter_files.values_for(
-            parameter_files.read_sections(path), '/' + '/'.join(filter(None, steps)))
+        from_file = files.values_for(
+            files.read_sections(path), '/' + '/'.join(filter(None, steps)))
 
     values = from_file | parameters
     wanted = {'sources', 'marker_frame', *parameters} & SETTINGS.keys()  # the node checks the rest

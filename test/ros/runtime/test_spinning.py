@@ -45,7 +45,8 @@ def test_a_flood_starves_no_source_timer_or_service(robot):
 
 def test_unknown_internals_fall_back_to_the_stock_executor(robot):
     node = robot.start(prelude=(
-        'from quat_euler_node.ros import internals; internals.implementation_singleton = None'))
+        'from quat_euler_node.ros.runtime import internals\n'
+        'internals.implementation_singleton = None'))
     assert xyz(robot.answer(imu())) == pytest.approx(TURN)
     assert 'using the stock executor' in robot.log
     node.terminate()

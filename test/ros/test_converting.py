@@ -129,7 +129,7 @@ def test_a_ned_frame_is_pointed_out_once_and_only_if_axes_is_unset(robot):
 
 def test_outputs_are_made_only_while_someone_subscribes(robot):
     robot.start(prelude=(
-        'from quat_euler_node.ros.outputs import Topic\n'
+        'from quat_euler_node.ros.outputs.topics import Topic\n'
         'Topic.sent = property(lambda _: None, '
         'lambda topic, reading: reading and print("made", topic.name, flush=True))'))
     received, sending = robot.listen(), [(robot.publisher(), imu())]

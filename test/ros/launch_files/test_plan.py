@@ -2,7 +2,7 @@
 
 import pytest
 
-from quat_euler_node.ros.launch_plan import ARGUMENTS, plan
+from quat_euler_node.ros.launch.plan import ARGUMENTS, plan
 from quat_euler_node.settings import SettingError
 
 BLANK = dict.fromkeys(ARGUMENTS, '')

@@ -14,10 +14,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 import yaml
 
 from quat_euler_node.messages.layout import Layout
-from quat_euler_node.messages.pipeline import Pipeline
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class
-from quat_euler_node.ros.markers import markers
+from quat_euler_node.pipeline import Pipeline
+from quat_euler_node.ros.outputs.markers import markers
 from quat_euler_node.settings import Settings
 from rotations import CODES, NAMED, random_quaternions
 from samples import header, imu, quaternion, xyz
@@ -137,7 +137,7 @@ def test_markers_are_limited_and_end_on_the_last_sample(robot):
 
 
 def test_the_rviz_config_has_what_rviz2_needs():
-    config = yaml.safe_load((Path(__file__).parents[2] / 'config/quat_euler.rviz').read_text())
+    config = yaml.safe_load((Path(__file__).parents[3] / 'config/quat_euler.rviz').read_text())
     manager = config['Visualization Manager']
     assert config['Panels'] and manager['Class'] == '' and manager['Enabled'] and manager['Value']
     assert manager['Views'] and manager['Tools'] and manager['Global Options']['Fixed Frame']

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from quat_euler_node import Converter, SettingError, euler_from_quaternion
-from quat_euler_node.parameter_files import read_sections, values_for
 from quat_euler_node.settings import SETTINGS, Settings
+from quat_euler_node.settings.files import read_sections, values_for
 
 ROOT = Path(__file__).parents[2]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from quat_euler_node.settings import SettingError
+from quat_euler_node.settings.table import SettingError
 
 
 def read_sections(path: str) -> dict[str, dict[str, Any]]:

@@ -6,7 +6,7 @@ import traceback
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from quat_euler_node.ros import internals
+from quat_euler_node.ros.runtime import internals
 
 
 def spin(nodes: Sequence[Node], until: Callable[[], bool]) -> None:

@@ -1,0 +1,1 @@
+"""The output topics, their encoding, the markers and the diagnostics."""
