@@ -3,12 +3,11 @@
 import argparse
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from importlib import import_module
 from pathlib import Path
-import signal
 import sys
 from typing import TYPE_CHECKING, Any
 
+from quat_euler_node.cli import recordings
 from quat_euler_node.cli.files import replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
 from quat_euler_node.core.quaternions import Triple
@@ -27,8 +26,7 @@ _BILLION = 1_000_000_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument(
-        'bag', type=Path, metavar='BAG', help='An MCAP, sqlite3 or ROS 1 bag: a file or a folder.')
+    recordings.add_arguments(parser)
     parser.add_argument('--topic', help='Default: the only one that holds an orientation.')
     parser.add_argument(
         '-o', '--output', type=Path, metavar='FILE.csv', help='Default: standard output.')
@@ -39,8 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Export one topic."""
     settings = read_settings(arguments, Scope.MESSAGE)
-    _require('rosbags', 'tqdm', *(['matplotlib'] if arguments.plot else []))
-    from quat_euler_node.bags.bag import Bag, BagError
+    recordings.require('rosbags', 'tqdm', *(['matplotlib'] if arguments.plot else []))
     from quat_euler_node.bags.topics import choose_topic
 
     if arguments.output == Path('-'):
@@ -48,16 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output and arguments.output.suffix.lower() in ('.png', '.svg', '.pdf'):
         raise CommandError(f'-o writes CSV; for a picture give --plot {arguments.output}')
     _refuse_overwriting(arguments.bag, [*filter(None, [arguments.output, arguments.plot])])
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
-    try:
-        with ExitStack() as stack:
-            bag = Bag(arguments.bag, stack)
-            if len(bag.parts) > 1:
-                first, *_, last = (part.name for part in bag.parts)
-                print(f'reading {first} to {last} as one split recording', file=sys.stderr)
-            _export(bag, choose_topic(bag, arguments.topic, settings), settings, arguments, stack)
-    except BagError as error:
-        raise CommandError(error) from None
+    with recordings.opened(arguments) as bag, ExitStack() as stack:
+        _export(bag, choose_topic(bag, arguments.topic, settings), settings, arguments, stack)
 
 
 def format_time(stamp: Stamp) -> str:
@@ -140,16 +129,6 @@ def _report(topic: str, pipeline: Pipeline) -> None:
         if pipeline.reader and pipeline.reader.layout.is_tf and not pipeline.samples:
             raise CommandError(f'{topic}: {pipeline.reader.layout.describe_frames()}')
         raise CommandError(f'{topic} has no valid sample, so nothing was written')
-
-
-def _require(*modules: str) -> None:
-    for module in modules:
-        try:
-            import_module(module)
-        except ImportError:
-            raise CommandError(
-                f'export needs {module}. Install this package with its bags extra: '
-                "pip install '.[bags]'") from None
 
 
 def _refuse_overwriting(bag: Path, outputs: list[Path]) -> None:

@@ -142,3 +142,12 @@ class Shape:
         if self._offset > len(self._data):
             raise DropError(Cause.MALFORMED)
         return start
+
+
+def measure(schema: Struct, data: bytes) -> int:
+    """
+    Return how many of these bytes a message of this type takes up.
+
+    :raise DropError: if they do not hold a whole one.
+    """
+    return Shape(schema, data)._offset

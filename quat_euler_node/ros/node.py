@@ -9,7 +9,8 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
-from quat_euler_node.ros.inputs.stream import TICK, Notice, Stream
+from quat_euler_node.ros.inputs.notices import Notice
+from quat_euler_node.ros.inputs.stream import TICK, Stream
 from quat_euler_node.ros.outputs import diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters

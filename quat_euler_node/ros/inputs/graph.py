@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from functools import cache
+from threading import Thread
+from time import monotonic
 
 from rclpy.node import Node
 
@@ -10,6 +12,34 @@ from quat_euler_node.messages.schema import from_class, load_class
 from quat_euler_node.settings import SettingError
 
 NOTHING_FOUND = 'No topic holds an orientation; check the publisher and ROS_DOMAIN_ID.'
+
+# With no input, the graph is searched after this long, and then at ever longer intervals.
+_FIRST_SURVEY, _LONGEST_INTERVAL = 3.5, 30.0
+
+
+class Survey:
+    """The topics to offer to an input that gets nothing."""
+
+    def __init__(self, node: Node) -> None:
+        """Start the wait for the first look."""
+        self._node, self._start = node, monotonic()
+        self._next = self._start + _FIRST_SURVEY
+        self._found: list[tuple[str, str]] | None = None
+
+    def describe(self, topic: str, now: float) -> str:
+        """Say what there is besides `topic`, or nothing before the first look is over."""
+        if now > self._next:
+            self._next = now + min(now - self._start, _LONGEST_INTERVAL)
+            # Importing every type on a robot's graph would hold up the other inputs.
+            Thread(target=self._sift, args=(published_topics(self._node),), daemon=True).start()
+        if self._found is None:
+            return ''
+        found = ', '.join(f'{name} ({kind})' for name, kind in self._found)
+        return 'no input has come. ' + (
+            f'These topics hold an orientation: {found}' if found else NOTHING_FOUND)
+
+    def _sift(self, topics: list[tuple[str, str]]) -> None:
+        self._found = with_orientation(topics)
 
 
 def published_topics(node: Node) -> list[tuple[str, str]]:

@@ -1,12 +1,10 @@
 """How an input is doing, judged from its counters a few times a second and never per message."""
 
 from collections import deque
+from collections.abc import Mapping
 from enum import Enum
 import math
-
-from quat_euler_node.messages.drops import Cause
-from quat_euler_node.pipeline import Pipeline
-from quat_euler_node.ros.inputs.matching import Matcher
+from typing import NamedTuple
 
 # Seconds of silence before a fast input is stale, and for which a drop stays reported.
 PATIENCE = 1.5
@@ -25,12 +23,30 @@ class State(Enum):
     MISCONFIGURED = 'misconfigured'
 
 
+class Fault(NamedTuple):
+    """How many samples one cause has cost so far, and what to say about it."""
+
+    number: int
+    text: str
+
+
+class Facts(NamedTuple):
+    """All that an input is judged by."""
+
+    problem: str  # why the settings do not fit the topic
+    is_matched: bool
+    is_latched: bool
+    samples: int
+    converted: int
+    faults: Mapping[str, Fault]
+    obstacle: str  # why messages that come give no sample
+
+
 class Health:
     """The state and the rate of one input."""
 
-    def __init__(self, matcher: Matcher, pipeline: Pipeline, now: float) -> None:
+    def __init__(self, now: float) -> None:
         """Start out waiting."""
-        self._matcher, self._pipeline = matcher, pipeline
         self.state, self.detail = State.WAITING, ''
         self.is_static = False  # latched, and not a stream: silence is then no fault
         self._gaps: deque[float] = deque(maxlen=2)  # between the updates that saw new samples
@@ -39,7 +55,7 @@ class Health:
         self._matched_at = now
         self._samples = self._converted = self._streak = 0
         self._is_stream = self._only_drops = False
-        self._faults: dict[Cause | None, tuple[int, float]] = {}  # count and time; None is loss
+        self._faults: dict[str, tuple[int, float]] = {}  # the count of each, and when it rose
 
     @property
     def _gap(self) -> float:
@@ -62,64 +78,52 @@ class Health:
         """Return the state, with its reason."""
         return f'{self.state.value}: {self.detail}' if self.detail else self.state.value
 
-    def is_silent(self, now: float) -> bool:
+    def is_silent(self, samples: int, now: float) -> bool:
         """Return whether samples are overdue, sooner than the input is called stale."""
-        return (self._pipeline.samples == self._samples
-                and now - self._last_arrival > max(0.3, 2 * self._gap))
+        return samples == self._samples and now - self._last_arrival > max(0.3, 2 * self._gap)
 
-    def update(self, now: float) -> None:
+    def update(self, facts: Facts, now: float) -> None:
         """Judge the input at a time in seconds."""
-        self._count(now)
-        subscribed = self._matcher.subscribed
-        if not (subscribed and self._matcher.publishers):
+        self._count(facts, now)
+        if not facts.is_matched:
             self._matched_at, self._is_stream = now, False
-        self.is_static = bool(
-            subscribed and subscribed.latched and self._samples and not self._is_stream)
-        self.state, self.detail = self._judge(now)
+        self.is_static = bool(facts.is_latched and self._samples and not self._is_stream)
+        self.state, self.detail = self._judge(facts, now)
 
-    def _count(self, now: float) -> None:
-        pipeline = self._pipeline
-        if pipeline.samples > self._samples:
+    def _count(self, facts: Facts, now: float) -> None:
+        if facts.samples > self._samples:
             if self._samples:
                 self._gaps.append(now - self._last_arrival)
             self._last_arrival = now
-            self._arrivals.append((now, pipeline.samples))
-            self._only_drops = pipeline.converted == self._converted
-            self._samples, self._converted = pipeline.samples, pipeline.converted
+            self._arrivals.append((now, facts.samples))
+            self._only_drops = facts.converted == self._converted
+            self._samples, self._converted = facts.samples, facts.converted
             self._streak += 1
             self._is_stream |= self._streak >= _STREAM_UPDATES
         else:
             self._streak = 0
             if now - self._last_arrival > self.patience:
                 self._arrivals.clear()
-        for cause, count in (*pipeline.dropped.items(), (None, self._matcher.lost)):
-            if count > self._faults.get(cause, (0, 0))[0]:
-                self._faults[cause] = count, now
+        for subject, fault in facts.faults.items():
+            if fault.number > self._faults.get(subject, (0, 0))[0]:
+                self._faults[subject] = fault.number, now
 
-    def _judge(self, now: float) -> tuple[State, str]:
-        matcher, pipeline = self._matcher, self._pipeline
-        if matcher.problem:
-            return State.MISCONFIGURED, matcher.problem
-        if not (matcher.publishers and matcher.subscribed and pipeline.reader):
+    def _judge(self, facts: Facts, now: float) -> tuple[State, str]:
+        if facts.problem:
+            return State.MISCONFIGURED, facts.problem
+        if not facts.is_matched:
             return State.WAITING, ''
 
         silence = now - max(self._last_arrival, self._matched_at)
         if silence > self.patience and not self.is_static:
-            layout = pipeline.reader.layout
-            if layout.frames_seen and layout.child_frame not in layout.frames_seen:
-                return State.MISCONFIGURED, layout.describe_frames()
+            if facts.obstacle:
+                return State.MISCONFIGURED, facts.obstacle
             return State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s'
         if self._last_arrival < self._matched_at and not self.is_static:
             return State.WAITING, 'one has matched, and has sent no sample yet'
 
         since = (self._last_arrival if self._only_drops else now) - PATIENCE
         faults = [
-            pipeline.describe_drops(cause) if cause else describe_loss(count)
-            for cause, (count, time) in self._faults.items() if time > since]
+            fault.text for subject, fault in facts.faults.items()
+            if self._faults[subject][1] > since]
         return (State.DROPPING, ' '.join(faults)) if faults else (State.OK, '')
-
-
-def describe_loss(count: int) -> str:
-    """Say that messages never arrived."""
-    return (f'the middleware lost {count:,} messages. Check the network, or raise the '
-            "publisher's depth.")

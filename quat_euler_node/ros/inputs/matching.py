@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
 
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class, load_class
-from quat_euler_node.pipeline import Pipeline
 from quat_euler_node.ros.runtime.events import (
     SubscriptionEventCallbacks,
     UnsupportedEventTypeError,
 )
-from quat_euler_node.settings import AUTO, SettingError
+from quat_euler_node.settings import AUTO, SettingError, Settings
 
 
 class Offer(NamedTuple):
@@ -41,13 +41,14 @@ def qos_profile(depth: int, reliable: bool = True, latched: bool = False) -> QoS
 
 
 class Matcher:
-    """Follow the publishers of one topic, and feed their messages to a pipeline."""
+    """Follow the publishers of one topic, and hand on their serialized messages."""
 
     def __init__(
-        self, node: Node, pipeline: Pipeline, before_subscribing: Callable[[Offer], None],
+        self, node: Node, settings: Settings, on_message: Callable[[bytes], None],
+        before_subscribing: Callable[[Offer, BytesReader], None],
     ) -> None:
         """Prepare; `poll` does the subscribing."""
-        self._node, self._pipeline, self._settings = node, pipeline, pipeline.settings
+        self._node, self._settings, self._on_message = node, settings, on_message
         self._before_subscribing = before_subscribing
         self.topic = node.resolve_topic_name(self._settings.topic)
         self.own_outputs: Collection[str] = ()
@@ -55,7 +56,8 @@ class Matcher:
         self.subscribed: Offer | None = None
         self.problem = ''
         self.lost = 0
-        self._subscription: Any = None
+        self._subscription: Subscription | None = None
+        self._last_type = ''
         self._readers: dict[str, BytesReader | str] = {}  # by type: a reader, or why not
 
     def poll(self, silent: bool) -> None:
@@ -105,11 +107,10 @@ class Matcher:
             f'{" and ".join(types)}. Stop or remap one publisher, or set type')
         oldest_first = (offer.type for offer in self.publishers.values())
         usable = [name for name in oldest_first if not isinstance(self._inspect(name), str)]
-        current = self._pipeline.reader and self._pipeline.reader.layout.schema.name
         if self.subscribed and self.subscribed.type in usable and not silent:
             return self.subscribed.type
         # A publisher that crashed stays on the graph for a while, so prefer its successor.
-        if current in usable or len(set(usable)) == 1:
+        if self._last_type in usable or len(set(usable)) == 1:
             return usable[-1]
         raise SettingError(self.problem)
 
@@ -137,11 +138,11 @@ class Matcher:
         self._unsubscribe()
         if previous and previous.type != request.type:
             return  # until the next poll: a process must let go of a topic's old type first
-        self._pipeline.attach(reader)
-        self._before_subscribing(request)
+        self._last_type = request.type
+        self._before_subscribing(request, reader)
         create = partial(
             self._node.create_subscription, load_class(request.type), self._settings.topic,
-            self._pipeline.feed,
+            self._on_message,
             qos_profile(self._settings.depth, request.reliable, request.latched), raw=True)
         events = partial(SubscriptionEventCallbacks, use_default_callbacks=False)
         try:

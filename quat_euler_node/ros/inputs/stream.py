@@ -1,35 +1,22 @@
-"""One input, from the graph to its readings, with all that there is to say about it."""
+"""One input, wired from the graph to its readings."""
 
 from collections.abc import Callable, Iterator
-import math
-from threading import Thread
 from time import monotonic
-from typing import NamedTuple
 
 from rclpy.node import Node
 
 from quat_euler_node.messages.layout import Stamp
+from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import format_path
 from quat_euler_node.pipeline import Pipeline, Reading
-from quat_euler_node.ros.inputs import graph
-from quat_euler_node.ros.inputs.health import Health, State, describe_loss
+from quat_euler_node.ros.inputs.graph import Survey
+from quat_euler_node.ros.inputs.health import Facts, Fault, Health, State
 from quat_euler_node.ros.inputs.matching import Matcher, Offer
+from quat_euler_node.ros.inputs.notices import THROTTLE, News, Notice
 from quat_euler_node.settings import Settings
 
 # Seconds between calls of `Stream.tick`.
 TICK = 0.2
-
-_THROTTLE = 5.0
-
-# With no input, the graph is searched after this long, and then at ever longer intervals.
-_FIRST_SURVEY, _LONGEST_INTERVAL = 3.5, 30.0
-
-
-class Notice(NamedTuple):
-    """A line for the log."""
-
-    level: str  # 'info', 'warning' or 'error'
-    text: str
 
 
 class Stream:
@@ -40,78 +27,66 @@ class Stream:
         before_subscribing: Callable[[Offer], None] = lambda _: None,
     ) -> None:
         """Hand each reading to `sink`, from the first `tick` on."""
+        def attach(offer: Offer, reader: BytesReader) -> None:
+            self.pipeline.attach(reader)
+            before_subscribing(offer)
+
         self._node = node
         self.pipeline = Pipeline(settings, sink, self._now)
-        self.matcher = Matcher(node, self.pipeline, before_subscribing)
-        self.health = Health(self.matcher, self.pipeline, monotonic())
-        self._said: dict[object, tuple[object, float]] = {}  # by subject: what, and when
-        self._start = monotonic()
-        self._next_survey = self._start + _FIRST_SURVEY
-        self._survey = ''
+        self.matcher = Matcher(node, settings, self.pipeline.feed, attach)
+        self.health = Health(monotonic())
+        self._survey, self._news = Survey(node), News()
 
     def tick(self) -> list[Notice]:
         """Match the publishers, judge the input, and return what is news."""
-        now = monotonic()
-        self.matcher.poll(self.health.is_silent(now))
-        self.health.update(now)
-        if now > self._next_survey and not self.pipeline.samples:
-            self._next_survey = now + min(now - self._start, _LONGEST_INTERVAL)
-            # Importing every type on a robot's graph would hold up the other inputs.
-            topics = graph.published_topics(self._node)
-            Thread(target=self._look_around, args=(topics,), daemon=True).start()
-        notices = *self._changes(now), *self._counts(now)
-        return [Notice(level, f'{self.matcher.topic}: {text}') for level, text in notices]
+        now, matcher, pipeline = monotonic(), self.matcher, self.pipeline
+        matcher.poll(self.health.is_silent(pipeline.samples, now))
+        faults = {
+            cause.label: Fault(count, pipeline.describe_drops(cause))
+            for cause, count in pipeline.dropped.items()}
+        if matcher.lost:
+            faults['lost'] = Fault(matcher.lost, (
+                f'the middleware lost {matcher.lost:,} messages. Check the network, or raise the '
+                "publisher's depth."))
+        layout = pipeline.reader and pipeline.reader.layout
+        is_absent = layout and layout.frames_seen and layout.child_frame not in layout.frames_seen
+        facts = Facts(
+            problem=matcher.problem, is_matched=bool(matcher.subscribed and matcher.publishers),
+            is_latched=bool(matcher.subscribed and matcher.subscribed.latched),
+            samples=pipeline.samples, converted=pipeline.converted, faults=faults,
+            obstacle=layout.describe_frames() if layout and is_absent else '')
+        self.health.update(facts, now)
+        return [
+            notice._replace(text=f'{matcher.topic}: {notice.text}')
+            for notice in self._news.among(self._notices(facts, now), now)]
 
     def _now(self) -> Stamp:
         return divmod(self._node.get_clock().now().nanoseconds, 1_000_000_000)
 
-    def _look_around(self, topics: list[tuple[str, str]]) -> None:
-        found = ', '.join(f'{topic} ({name})' for topic, name in graph.with_orientation(topics))
-        self._survey = 'no input has come. ' + (
-            f'These topics hold an orientation: {found}' if found else graph.NOTHING_FOUND)
-
-    def _changes(self, now: float) -> Iterator[tuple[str, str]]:
-        health, matcher, reader = self.health, self.matcher, self.pipeline.reader
-        if reader and matcher.subscribed and self._is_news('match', matcher.subscribed, now):
-            field = format_path(reader.layout.path) or '(the whole message)'
-            yield 'info', (
+    def _notices(self, facts: Facts, now: float) -> Iterator[Notice]:
+        health, matcher, pipeline = self.health, self.matcher, self.pipeline
+        if pipeline.reader and matcher.subscribed:
+            field = format_path(pipeline.reader.layout.path) or '(the whole message)'
+            yield Notice('match', (
                 f'subscribed to {matcher.subscribed.type} ({matcher.subscribed.describe_qos()}), '
-                f'field {field}, axes {self.pipeline.converter.settings.axes}')
+                f'field {field}, axes {pipeline.converter.settings.axes}'
+            ), 'info', matcher.subscribed)
         offers = sorted({offer.describe_qos() for offer in matcher.publishers.values()})
-        if self._is_news('offers', len(offers) > 1, now):
-            yield 'warning', (
+        if len(offers) > 1:
+            yield Notice('offers', (
                 f'its publishers differ in QoS ({" and ".join(offers)}), so all are read at the '
-                'weakest')
-
-        problem = health.detail if health.state is State.MISCONFIGURED else ''
-        if self._is_news('problem', problem, now):
-            yield 'error', problem
-        is_quiet = health.state is State.STALE or not matcher.publishers
-        if self._is_news('quiet', is_quiet and self.pipeline.samples, now, _THROTTLE):
-            yield 'warning', f'the input has stopped; {health.describe()}'
-        if not (self.pipeline.samples or problem) and self._is_news('survey', self._survey, now):
-            yield 'warning', self._survey
-        for doubt in self.pipeline.doubts():
-            if self._is_news(doubt, True, now):
-                yield 'warning', doubt
-
-    def _counts(self, now: float) -> Iterator[tuple[str, str]]:
-        pipeline = self.pipeline
-        for cause, count in pipeline.dropped.items():
-            if self._is_news(cause, count, now, _THROTTLE):
-                yield 'warning', pipeline.describe_drops(cause)
-        if self._is_news('lost', self.matcher.lost, now, _THROTTLE):
-            yield 'warning', describe_loss(self.matcher.lost)
-        if self._is_news('length', pipeline.off_length > 0, now):
-            yield 'warning', pipeline.describe_off_length()
-        if pipeline.settings.wrap == 'continuous':
-            if self._is_news('restarts', pipeline.restarts, now, _THROTTLE):
-                yield 'warning', pipeline.describe_restarts()
-
-    def _is_news(self, subject: object, value: object, now: float, throttle: float = 0) -> bool:
-        """Return whether a value is true and has changed, at most once in `throttle` seconds."""
-        last_value, last_time = self._said.get(subject, (None, -math.inf))
-        if value == last_value or now - last_time < throttle:
-            return False
-        self._said[subject] = value, now if value else last_time
-        return bool(value)
+                'weakest'))
+        if health.state is State.MISCONFIGURED:
+            yield Notice('problem', health.detail, 'error', health.detail)
+        elif not facts.samples and (found := self._survey.describe(matcher.topic, now)):
+            yield Notice('survey', found, version=found)
+        if facts.samples and (health.state is State.STALE or not matcher.publishers):
+            yield Notice('quiet', f'the input has stopped; {health.describe()}', throttle=THROTTLE)
+        yield from (Notice(doubt, doubt) for doubt in pipeline.doubts())
+        for subject, fault in facts.faults.items():
+            yield Notice(subject, fault.text, version=fault.number, throttle=THROTTLE)
+        if pipeline.off_length:
+            yield Notice('length', pipeline.describe_off_length())
+        if pipeline.restarts and pipeline.settings.wrap == 'continuous':
+            yield Notice(
+                'restarts', pipeline.describe_restarts(), 'warning', pipeline.restarts, THROTTLE)

@@ -1,0 +1,55 @@
+"""Opening the recording that a command names. This loads without the bags extra."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+import signal
+import sys
+from typing import TYPE_CHECKING
+
+from quat_euler_node.cli.options import CommandError
+
+if TYPE_CHECKING:
+    from quat_euler_node.bags.bag import Bag
+
+
+def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) -> None:
+    """Add the arguments that say which recording to read, and how."""
+    parser.add_argument(
+        'bag', type=Path, metavar='BAG', nargs='?' if is_optional else None,
+        help='An MCAP, sqlite3 or ROS 1 bag: a file or a folder.')
+
+
+@contextmanager
+def opened(arguments: argparse.Namespace) -> Iterator['Bag']:
+    """
+    Yield the recording, and note on standard error how it is read.
+
+    :raise CommandError: if it cannot be read, now or within the block.
+    """
+    require('rosbags', 'tqdm')
+    from quat_euler_node.bags.bag import Bag, BagError
+
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
+    try:
+        with ExitStack() as stack:
+            bag = Bag(arguments.bag, stack)
+            if len(bag.parts) > 1:
+                first, *_, last = (part.name for part in bag.parts)
+                print(f'reading {first} to {last} as one split recording', file=sys.stderr)
+            yield bag
+    except BagError as error:
+        raise CommandError(error) from None
+
+
+def require(*modules: str) -> None:
+    """Raise CommandError if a module of the bags extra is missing."""
+    for module in modules:
+        try:
+            import_module(module)
+        except ImportError:
+            raise CommandError(
+                f'this needs {module}. Install this package with its bags extra: '
+                "pip install '.[bags]'") from None
