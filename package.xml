@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>quat_euler_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Republishes any orientation topic as heading, attitude and bank.</description>
   <maintainer email="maintainers@example.com">quat_euler_node maintainers</maintainer>
   <license>Apache-2.0</license>

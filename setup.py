@@ -11,7 +11,7 @@ MESSAGES = 'diagnostic', 'geometry', 'nav', 'sensor', 'std', 'visualization'
 
 setup(
     name=NAME,
-    version='0.1.0',
+    version='0.2.0',
     description='Republishes any orientation topic as heading, attitude and bank.',
     maintainer='quat_euler_node maintainers',
     maintainer_email='maintainers@example.com',

@@ -1,41 +1,81 @@
 """The Python API: one quaternion or an array of them, to angles and back."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import lru_cache
 import math
-from typing import Any
+from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from quat_euler_node.core import derivatives
 from quat_euler_node.core.arrays import as_array, map_blocks
 from quat_euler_node.core.axes import AXES
-from quat_euler_node.core.conventions import CONVENTIONS
+from quat_euler_node.core.conventions import CONVENTIONS, HeadingAttitudeBank, RollPitchYaw
 from quat_euler_node.core.conversion import convert_block, scalar_conversion
 from quat_euler_node.core.geometry import Geometry
-from quat_euler_node.core.quaternions import Components, Triple, rescaled, rescaled_rows
+from quat_euler_node.core.quaternions import Components, Quadruple, Triple, rescaled, rescaled_rows
 from quat_euler_node.core.unwrapping import Unwrapper
 from quat_euler_node.settings import AUTO, Scope, Settings
 
 _new_tuple = tuple.__new__  # half the cost of a named tuple's own constructor
 
 
-class Converter:
+class Vector(Protocol):
+    """An object with the numbers x, y and z, such as a `geometry_msgs/Vector3`."""
+
+    @property
+    def x(self) -> float: ...  # noqa: D102
+    @property
+    def y(self) -> float: ...  # noqa: D102
+    @property
+    def z(self) -> float: ...  # noqa: D102
+
+
+class Quaternion(Vector, Protocol):
+    """An object with the numbers x, y, z and w, such as a `geometry_msgs/Quaternion`."""
+
+    @property
+    def w(self) -> float: ...  # noqa: D102
+
+
+One: TypeAlias = Sequence[float] | Quaternion
+Many: TypeAlias = np.ndarray | Sequence[Sequence[float]]
+Floats: TypeAlias = NDArray[np.float64]
+Angles = TypeVar('Angles', bound=Triple, covariant=True)
+
+
+class Converter(Generic[Angles]):
     """
     A conversion that is prepared once and called many times.
 
-    A quaternion is four numbers in `order`, an object with .x .y .z .w, or an array of shape
-    (..., 4), of any non-zero length. One quaternion gives a tuple, and an array gives an array
-    of shape (..., 3). Angles come in the order in which the convention names them.
+    It takes the settings, the quaternions and the angles that `euler_from_quaternion` describes.
+    With wrap='continuous' it keeps its count of turns from call to call.
+
+    >>> convert = Converter(degrees=True, wrap='continuous')
+    >>> [round(convert(q).heading) for q in [(0, 0, 1, 1), (0, 0, 1, 0), (0, 0, 1, -1)]]
+    [90, 180, 270]
     """
 
     # The conversion of four floats in `order` to a plain tuple, with no look at their types.
     from_floats: Callable[..., Triple]
 
-    def __init__(self, convention: str = 'hab', **settings: Any) -> None:
+    @overload
+    def __init__(
+        self: Converter[HeadingAttitudeBank], convention: Literal['hab', 'aviation'] = 'hab',
+        **settings: object) -> None: ...
+    @overload
+    def __init__(
+        self: Converter[RollPitchYaw], convention: Literal['rpy'], **settings: object,
+    ) -> None: ...
+    @overload
+    def __init__(self: Converter[Triple], convention: str, **settings: object) -> None: ...
+    def __init__(self, convention: str = 'hab', **settings: object) -> None:
         """
-        Take axes, degrees, order, pole_margin_deg, mount_rpy_deg, heading_offset_deg and wrap.
+        Prepare the conversion.
 
         :raise SettingError: if a name or a value is wrong.
         """
@@ -52,7 +92,7 @@ class Converter:
         self.settings, self._unwrapper = state
         self.configure()
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, **settings: object) -> None:
         """
         Change some settings. A refused value changes nothing.
 
@@ -80,7 +120,11 @@ class Converter:
         """The names of the three angles."""
         return self.geometry.convention.names
 
-    def __call__(self, q: Any) -> Any:
+    @overload
+    def __call__(self, q: Many) -> Floats: ...
+    @overload
+    def __call__(self, q: One) -> Angles: ...
+    def __call__(self, q: Any) -> Triple | Floats:
         """
         Return the angles of one quaternion, or of an array of them.
 
@@ -100,7 +144,11 @@ class Converter:
         if self._unwrapper:
             self._unwrapper.reset()
 
-    def quaternion(self, angles: Any) -> Any:
+    @overload
+    def quaternion(self, angles: Many) -> Floats: ...
+    @overload
+    def quaternion(self, angles: Sequence[float]) -> Quadruple: ...
+    def quaternion(self, angles: Many | Sequence[float]) -> Quadruple | Floats:
         """
         Return the unit quaternion, in `order` and with w >= 0, that gives these angles.
 
@@ -115,9 +163,14 @@ class Converter:
             return map_blocks(fill, 4, array)
         if not np.isfinite(array).all():
             raise ValueError(f'the angles {array.tolist()} are not finite')
-        return tuple(map(float, self.geometry.quaternion(array.astype(float).tolist())))
+        a, b, c, d = map(float, self.geometry.quaternion(array.astype(float).tolist()))
+        return a, b, c, d
 
-    def at_pole(self, q: Any) -> Any:
+    @overload
+    def at_pole(self, q: Many) -> NDArray[np.bool_]: ...
+    @overload
+    def at_pole(self, q: One) -> bool: ...
+    def at_pole(self, q: Any) -> bool | NDArray[np.bool_]:
         """Return whether the pole rule applies: a bool, or an array of shape (...)."""
         def fill(block: np.ndarray, out: np.ndarray) -> None:
             out[:, 0] = self.geometry.at_pole(self._xyzw_columns(block))
@@ -127,19 +180,34 @@ class Converter:
             return self.geometry.at_pole(self.geometry.to_xyzw(rescaled(*q)))
         return map_blocks(fill, 1, q)[..., 0] == 1
 
-    def rates(self, q: Any, angular_velocity: Any) -> Any:
+    @overload
+    def rates(self, q: Many, angular_velocity: ArrayLike | Vector) -> Floats: ...
+    @overload
+    def rates(self, q: One, angular_velocity: Sequence[float] | Vector) -> Angles: ...
+    @overload
+    def rates(self, q: One, angular_velocity: Many) -> Angles | Floats: ...
+    def rates(self, q: One | Many, angular_velocity: Any) -> Triple | Floats:
         """
         Return the angles' time derivatives, in their unit per second. They are NaN at a pole.
 
         :param angular_velocity: rad/s about the sensor's own x, y and z: three numbers, an
             object with .x .y .z, or an array of shape (..., 3).
+
+        >>> round(Converter(degrees=True).rates((0, 0, 0, 1), (0, 0, 0.5)).heading, 1)
+        28.6
         """
         if hasattr(angular_velocity, 'z'):
             angular_velocity = angular_velocity.x, angular_velocity.y, angular_velocity.z
         velocity = as_array(angular_velocity, 3, 'an angular velocity')
         return self._derive(derivatives.rates, q, velocity)
 
-    def stddev(self, q: Any, covariance: Any) -> Any:
+    @overload
+    def stddev(self, q: Many, covariance: ArrayLike) -> Floats: ...
+    @overload
+    def stddev(self, q: One, covariance: Sequence[float]) -> Angles: ...
+    @overload
+    def stddev(self, q: One, covariance: Many) -> Angles | Floats: ...
+    def stddev(self, q: One | Many, covariance: ArrayLike) -> Triple | Floats:
         """
         Return the angles' first-order standard deviations, in their unit.
 
@@ -147,6 +215,9 @@ class Converter:
 
         :param covariance: rad^2, of small rotations about the fixed axes of the source's world,
             with shape (..., 3, 3) or (..., 9).
+
+        >>> round(Converter().stddev((0, 0, 0, 1), np.diag([1e-4, 1e-4, 9e-4])).heading, 3)
+        0.03
         """
         if np.shape(covariance)[-2:] == (3, 3):
             covariance = np.asarray(covariance).reshape(*np.shape(covariance)[:-2], 9)
@@ -171,7 +242,9 @@ class Converter:
         if self._unwrapper:
             self._unwrapper.block(out)
 
-    def _derive(self, formula: Callable[..., Components], q: Any, values: np.ndarray) -> Any:
+    def _derive(
+        self, formula: Callable[..., Components], q: Any, values: np.ndarray,
+    ) -> Triple | Floats:
         """Apply a formula of `derivatives`, with NaN for all three angles where it fails."""
         geometry = self.geometry
 
@@ -191,20 +264,81 @@ class Converter:
         return _new_tuple(self._result, [math.nan] * 3)
 
 
-def euler_from_quaternion(q: Any, convention: str = 'hab', **settings: Any) -> Any:
-    """Return the angles of one quaternion or an array. `Converter` describes the arguments."""
+@overload
+def euler_from_quaternion(q: Many, convention: str = 'hab', **settings: object) -> Floats: ...
+@overload
+def euler_from_quaternion(
+    q: One, convention: Literal['hab', 'aviation'] = 'hab', **settings: object,
+) -> HeadingAttitudeBank: ...
+@overload
+def euler_from_quaternion(
+    q: One, convention: Literal['rpy'], **settings: object) -> RollPitchYaw: ...
+@overload
+def euler_from_quaternion(q: One, convention: str, **settings: object) -> Triple: ...
+def euler_from_quaternion(
+    q: One | Many, convention: str = 'hab', **settings: object,
+) -> Triple | Floats:
+    """
+    Return the angles of one quaternion, or of an array of them.
+
+    :param q: four numbers x, y, z, w; an object with .x .y .z .w; or an array of shape (..., 4).
+        Any length but zero will do.
+    :param convention: which angles, in this order.
+        'hab': heading (anticlockwise from world x), attitude (nose up), bank (right side down).
+        'aviation': the same, with heading clockwise from north. 'rpy': ROS's roll, pitch, yaw.
+        Or one of transforms3d's 24 codes, such as 'sxyz', with its ranges.
+    :param settings:
+        degrees: False for radians.
+        axes: what the quaternion's axes mean. 'enu' (ROS's), 'ned', 'y_up', 'optical', 'nwu',
+        'unity', 'unreal', or letters such as 'ned/flu'.
+        order: 'xyzw' or 'wxyz', for plain numbers.
+        inverse: True if the quaternion is the opposite rotation.
+        mount_rpy_deg: the sensor's roll, pitch and yaw in the body.
+        heading_offset_deg: added to heading or yaw.
+        wrap: 'signed', 'positive' or 'continuous'.
+        pole_margin_deg: within this of a pole, bank or roll is 0 and heading carries the turn.
+    :return: for one quaternion (an array of shape (4,) is one), a tuple of three floats, with
+        named fields unless the convention is a code; else an array of shape (..., 3). Attitude
+        and pitch are in [-90, 90] degrees and the others in (-180, 180], but heading is in
+        [0, 360) for 'aviation'.
+    :raise ValueError: for one zero or non-finite quaternion; in an array its row is NaN. For a
+        wrong setting, its subclass SettingError.
+
+    >>> round(euler_from_quaternion((0, 0, 0.8660254, 0.5), degrees=True).heading)
+    120
+    >>> euler_from_quaternion([(0, 0, 1, 1), (0, 0, 0, 0)], 'rpy', degrees=True).tolist()
+    [[0.0, 0.0, 90.0], [nan, nan, nan]]
+    """
     return _prepared(convention, settings)(q)
 
 
-def quaternion_from_euler(angles: Any, convention: str = 'hab', **settings: Any) -> Any:
-    """Return the quaternion that `euler_from_quaternion` turns into these angles."""
+@overload
+def quaternion_from_euler(angles: Many, convention: str = 'hab', **settings: object) -> Floats: ...
+@overload
+def quaternion_from_euler(
+    angles: Sequence[float], convention: str = 'hab', **settings: object) -> Quadruple: ...
+def quaternion_from_euler(
+    angles: Many | Sequence[float], convention: str = 'hab', **settings: object,
+) -> Quadruple | Floats:
+    """
+    Return the quaternion that `euler_from_quaternion`, with these settings, turns into `angles`.
+
+    :param angles: three numbers in the convention's order, or an array of shape (..., 3). They
+        are radians unless degrees=True, and may lie in any range.
+    :return: a tuple of four floats, or an array of shape (..., 4): x, y, z, w unless `order` says
+        otherwise, with length 1 and w >= 0.
+    :raise ValueError: for one set of angles that is not finite; in an array its row is NaN.
+
+    >>> [round(part, 3) for part in quaternion_from_euler((120, 0, 0), degrees=True)]
+    [0.0, 0.0, 0.866, 0.5]
+    """
     return _prepared(convention, settings).quaternion(angles)
 
 
 _shared = lru_cache(maxsize=64, typed=True)(Converter)
 
 
-def _prepared(convention: str, settings: dict[str, Any]) -> Converter:
+def _prepared(convention: str, settings: dict[str, Any]) -> Converter[Triple]:
     """Return a converter with no history, from the cache where that is safe."""
     if isinstance(settings.get('mount_rpy_deg'), list):
         settings['mount_rpy_deg'] = tuple(settings['mount_rpy_deg'])

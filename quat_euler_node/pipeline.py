@@ -1,12 +1,12 @@
 """The one way that every sample goes: read, check, convert, hand on."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 import math
 from typing import NamedTuple
 
-from quat_euler_node.converter import Converter
-from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.converter import Converter, Floats
+from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Triple
 from quat_euler_node.messages.drops import Cause, DropError
 from quat_euler_node.messages.layout import Stamp, View
 from quat_euler_node.messages.readers import DeserializingReader
@@ -14,8 +14,7 @@ from quat_euler_node.settings import AUTO, Scope, Settings
 
 NO_STAMP = 0, 0
 
-# The squared lengths within 1% of a unit quaternion's.
-_SHORTEST, _LONGEST = 0.99**2, 1.01**2
+_SHORTEST, _LONGEST = (1 - LENGTH_TOLERANCE) ** 2, (1 + LENGTH_TOLERANCE) ** 2  # squared
 
 _new_tuple = tuple.__new__
 
@@ -151,5 +150,6 @@ def _fault(*q: float) -> Cause | None:
     return None if any(q) else Cause.ZERO
 
 
-def _finite(values: Triple) -> Triple | None:
-    return values if all(map(math.isfinite, values)) else None
+def _finite(values: Sequence[float] | Floats) -> Triple | None:
+    x, y, z = values
+    return (x, y, z) if all(map(math.isfinite, values)) else None

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 
+from quat_euler_node import __version__
 from quat_euler_node.cli import convert, demo, echo, export
 from quat_euler_node.cli.options import CommandError, Parser, tidy
 from quat_euler_node.ros.runtime.process import RosError
@@ -16,14 +17,19 @@ _COMMANDS = {'convert': convert, 'demo': demo, 'echo': echo, 'export': export}
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return the exit status."""
     parser = Parser(prog='quat_euler', description='Quaternions as heading, attitude and bank.')
-    subparsers = parser.add_subparsers(dest='command', required=True)
+    parser.add_argument('--version', action='version', version=f'%(prog)s {__version__}')
+    subparsers = parser.add_subparsers(dest='command')
     for name, module in _COMMANDS.items():
         module.add_arguments(subparsers.add_parser(
             name, help=module.__doc__, description=module.__doc__))
 
+    status = 0
     try:
         arguments = parser.parse_args(tidy(sys.argv[1:] if argv is None else argv))
-        _COMMANDS[arguments.command].run(arguments)
+        if arguments.command:
+            status = _COMMANDS[arguments.command].run(arguments) or 0
+        else:
+            parser.print_help()
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
@@ -32,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    return 0
+    return status
 
 
 if __name__ == '__main__':

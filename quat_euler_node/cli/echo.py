@@ -5,12 +5,15 @@ from collections.abc import Callable
 import math
 import os
 from time import monotonic, sleep
-from typing import Any
+from typing import TYPE_CHECKING
 
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
+
+if TYPE_CHECKING:
+    from rclpy.node import Node
 
 # DDS gives no sign that discovery is complete, and a participant that was missed at first
 # announces itself again only after three seconds.
@@ -46,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
             _list_topics(node, is_over)
 
 
-def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
+def _follow(node: 'Node', settings: Settings, is_over: Callable[[], bool]) -> None:
     from quat_euler_node.ros.inputs.stream import TICK, Stream
     from quat_euler_node.ros.runtime.executor import spin
 
@@ -66,7 +69,7 @@ def _follow(node: Any, settings: Settings, is_over: Callable[[], bool]) -> None:
         spin([node], until=is_over)
 
 
-def _list_topics(node: Any, is_over: Callable[[], bool]) -> None:
+def _list_topics(node: 'Node', is_over: Callable[[], bool]) -> None:
     from quat_euler_node.ros.inputs import graph
 
     listed: set[tuple[str, str]] = set()

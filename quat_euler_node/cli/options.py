@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import re
 from typing import Any, NoReturn
 
-from quat_euler_node.settings import Scope, Settings, definitions, parsing
+from quat_euler_node.settings import SETTINGS, Scope, Settings, definitions, parsing
 
-_NEGATIVE = re.compile(r'-(\.?\d|inf|nan)', re.IGNORECASE)
+_NEGATIVE = re.compile(r'-(\.?\d|inf|nan|--$)', re.IGNORECASE)
+_SWITCHES = {
+    '--' + name.replace('_', '-'): name
+    for name, setting in SETTINGS.items() if setting.parser is parsing.BOOLEAN}
 _NUMBER = re.compile(r'[\s\[(]*[-+]?\.?\d[\d.eE+-]*[,\])]?')
 
 
@@ -31,7 +34,7 @@ class Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Look for misspelt flags first, as their values would be taken for other arguments."""
-        if len(self._flags) > 2:  # a subcommand, with more than -h and --help
+        if ' ' in self.prog:  # a subcommand
             for flag in (word.partition('=')[0] for word in args if re.match(r'--\w', word)):
                 if flag not in self._flags:
                     guess = parsing.nearest(flag, self._flags)
@@ -54,7 +57,7 @@ def add_settings(parser: argparse.ArgumentParser, scope: Scope) -> None:
             parser.add_argument(flag, metavar='VALUE', help=setting.describe())
 
 
-def read_settings(arguments: argparse.Namespace, scope: Scope, **defaults: Any) -> Settings:
+def read_settings(arguments: argparse.Namespace, scope: Scope, **defaults: object) -> Settings:
     """Return the settings that the flags give."""
     values = {name: getattr(arguments, name) for name in definitions(scope)}
     given = {name: value for name, value in values.items() if value is not None}
@@ -84,10 +87,10 @@ def tidy(argv: Sequence[str]) -> list[str]:
             word = flag + equals + value
         if word == '--mount-rpy-deg' and all(map(_NUMBER.fullmatch, words[:3])):
             word, words = f'{word}={" ".join(words[:3])}', words[3:]
-        elif word == '--degrees' and words and words[0].strip().lower() in ('true', 'false'):
-            word, value = f'{word}=', words.pop(0)
-        if word.startswith('--degrees='):
-            is_on = Settings().updated({'degrees': value}).degrees
-            word = '--degrees' if is_on else '--no-degrees'
+        elif word in _SWITCHES and words and words[0].strip().lower() in ('true', 'false'):
+            equals, value = '=', words.pop(0)
+        if flag in _SWITCHES and equals:
+            is_on = SETTINGS[_SWITCHES[flag]].parse(value, _SWITCHES[flag])
+            word = flag if is_on else f'--no-{flag[2:]}'
         result.append(word)
     return result

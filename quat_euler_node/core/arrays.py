@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 # Rows per block: the temporaries of one block stay in the cache, and BLAS keeps to one thread.
 BLOCK = 16384
 
 
-def as_array(value: Any, width: int, what: str) -> np.ndarray:
+def as_array(value: ArrayLike, width: int, what: str) -> np.ndarray:
     """
     Return real numbers of shape (..., width), without copying an array.
 

@@ -1,7 +1,7 @@
 """Which three angles are reported."""
 
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class HeadingAttitudeBank(NamedTuple):
@@ -32,7 +32,7 @@ class Convention(NamedTuple):
     meanings: tuple[str, str, str]
     signs: tuple[int, int, int] = (1, 1, 1)
     inner_first: bool = False  # whether the angles are named, and reported, from inner to outer
-    result: type = tuple
+    result: type[Any] = tuple
     zero_deg: float = 0  # the yaw at which the outer angle is zero
     wrap: str = 'signed'
 

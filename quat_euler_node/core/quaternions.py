@@ -6,8 +6,13 @@ from typing import Any
 
 import numpy as np
 
+# Each is a float or an array. No annotation can say that all the results are then the same.
 Components = Sequence[Any]
 Triple = tuple[float, float, float]
+Quadruple = tuple[float, float, float, float]
+
+# A quaternion whose length is further than this from 1 converts, but may be something else.
+LENGTH_TOLERANCE = 0.01
 
 IDENTITY = (0, 0, 0, 1)
 
@@ -45,7 +50,7 @@ def rotate(q: Components, vector: Components) -> Components:
     return multiply(q, (*vector, 0), conjugate(q))[:3]
 
 
-def about(axis: str, angle: Any) -> Components:
+def about(axis: str, angle: float | np.ndarray) -> Components:
     """Return the unit quaternion of a turn about 'x', 'y' or 'z', in radians."""
     return _on_axis(axis, np.sin(angle / 2), np.cos(angle / 2))
 
@@ -80,5 +85,5 @@ def rescaled_rows(rows: np.ndarray) -> np.ndarray:
     return np.where((largest > 0) & np.isfinite(largest), scaled, np.nan)
 
 
-def _on_axis(axis: str, sine: Any, cosine: Any) -> Components:
+def _on_axis(axis: str, sine: float | np.ndarray, cosine: float | np.ndarray) -> Components:
     return (*(sine if name == axis else 0 for name in 'xyz'), cosine)

@@ -12,7 +12,7 @@ from quat_euler_node.settings import AUTO, SettingError, Settings
 Stamp = tuple[int, int]  # seconds and nanoseconds
 
 # A getter takes a serialized message and returns some of its numbers.
-Getter = Callable[[bytes], Any]
+Getter = Callable[[Any], tuple[Any, ...]]
 MakeGetter = Callable[[Sequence[Any]], Getter]
 
 _MOST_FRAMES = 1000

@@ -25,7 +25,7 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return by_lower_case[matches[0]] if matches else None
 
 
-def text(value: Any) -> str:
+def text(value: object) -> str:
     """Return a string, or a name made of digits, without spaces or quotes around it."""
     if isinstance(value, bool) or not isinstance(value, (str, int)):
         raise TypeError(value)
@@ -34,7 +34,7 @@ def text(value: Any) -> str:
 
 def choice(options: Collection[str], accepts: str = '') -> Parser:
     """Accept one of some words. Where 'auto' is one, a blank means it too."""
-    def clean(value: Any) -> str:
+    def clean(value: object) -> str:
         word = re.sub(r'[-\s]+', '_', text(value).lower()) or 'auto'
         if word not in options:
             raise ValueError(value)
@@ -46,7 +46,7 @@ def choice(options: Collection[str], accepts: str = '') -> Parser:
 
 def matching(pattern: str, accepts: str) -> Parser:
     """Accept a blank, or text that fits a regular expression."""
-    def clean(value: Any) -> str:
+    def clean(value: object) -> str:
         word = text(value)
         if word and not re.fullmatch(pattern, word, re.ASCII):
             raise ValueError(value)
@@ -100,7 +100,7 @@ def items(value: Any) -> list[Any]:
     return inside.split(',') if ',' in inside else inside.split()
 
 
-def _boolean(value: Any) -> bool:
+def _boolean(value: object) -> bool:
     word = text(str(value)).lower()
     if word not in _TRUE + _FALSE:
         raise ValueError(value)

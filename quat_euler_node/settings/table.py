@@ -119,7 +119,7 @@ class Settings:
         'Several inputs, each with settings NAME.topic, NAME.axes and so on.', Scope.NODE)
 
     def updated(
-        self, values: Mapping[str, Any], scope: Scope = Scope.NODE, prefix: str = '',
+        self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',
     ) -> 'Settings':
         """
         Return these settings with some replaced by values as a user gave them.

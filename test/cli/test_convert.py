@@ -1,5 +1,8 @@
 """quat_euler convert, and the flags that all the commands share."""
 
+import io
+from pathlib import Path
+
 import pytest
 
 from processes import CLI, hide, run
@@ -50,3 +53,54 @@ def test_without_ros_only_the_live_commands_fail():
         result = run(CLI, command, prelude=hide('rclpy'))
         (line,) = result.stderr.splitlines()
         assert result.returncode == 1 and 'needs ROS 2' in line and '[standalone]' in line
+
+
+POSE = """\
+header:
+  frame_id: map
+pose:
+  position:
+    x: 5.0
+    y: 6.0
+    z: 7.0
+  orientation:
+    x: 0.0
+    y: 0.0
+    z: -0.7071
+    w: 0.7071
+---
+"""
+
+
+@pytest.mark.parametrize('text', [
+    'x: 0.0 y: 0.0 z: -0.7071 w: 0.7071', 'x: 0.0\r\ny: 0.0\r\nz: -0.7071\r\nw: 0.7071\r\n---',
+    'W:0.7071,X:0,Y:0,Z:-0.7071', '{"w": 0.7071, "x": 0, "y": 0, "z": -7.071e-1}', POSE,
+    'geometry_msgs.msg.Quaternion(x=0.0, y=0.0, z=-0.7071, w=0.7071)'])
+def test_pasted_text_goes_by_its_labels(cli, monkeypatch, text):
+    monkeypatch.setattr('sys.stdin', io.StringIO(text))
+    for words in [text], text.split(), []:
+        result = cli('convert', '--degrees', '--order', 'wxyz', *words)
+        assert (result.out.split()[:2], result.err) == (['heading', '-90'], '')
+
+
+@pytest.mark.parametrize('text', [
+    '', 'x: 0 y: 0 z: 1', 'x: 0 x: 0 z: 0 w: 1', 'x: 0 y: 0 z: 0,7 w: 0,7', 'x: 0 y: 0 z: w: 1',
+    POSE * 2])
+def test_pasted_text_that_is_not_one_quaternion(cli, monkeypatch, text):
+    monkeypatch.setattr('sys.stdin', io.StringIO(text))
+    result = cli('convert')
+    assert result.status == 1 and 'it takes four numbers' in result.err
+
+
+def test_a_length_far_from_one_is_noted(cli):
+    result = cli('convert', 0, 0, 0, 5)
+    assert result.status == 0 and 'heading' in result.out and 'its length is 5' in result.err
+
+
+def test_the_bare_command_helps_and_the_version_is_the_packages(cli):
+    result = cli()
+    assert (result.status, result.out) == (0, cli('--help').out)
+    version = cli('--version').out.split()[1]
+    root = Path(__file__).parents[2]
+    assert f'<version>{version}<' in (root / 'package.xml').read_text()
+    assert f"version='{version}'" in (root / 'setup.py').read_text()

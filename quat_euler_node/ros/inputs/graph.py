@@ -34,9 +34,11 @@ class Survey:
             Thread(target=self._sift, args=(published_topics(self._node),), daemon=True).start()
         if self._found is None:
             return ''
-        found = ', '.join(f'{name} ({kind})' for name, kind in self._found)
-        return 'no input has come. ' + (
-            f'These topics hold an orientation: {found}' if found else NOTHING_FOUND)
+        found = ', '.join(f'{name} ({kind})' for name, kind in self._found if name != topic)
+        others = f'These topics hold an orientation: {found}' if found else ''
+        if any(name == topic for name, _ in self._found):
+            return f'no input has come, although the topic has a publisher. {others}'.strip()
+        return f'no input has come. {others or NOTHING_FOUND}'
 
     def _sift(self, topics: list[tuple[str, str]]) -> None:
         self._found = with_orientation(topics)

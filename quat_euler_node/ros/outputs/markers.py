@@ -145,6 +145,6 @@ def _fan(points: list[Components]) -> Iterator[Components]:
         yield from ((0, 0, 0), start, end)
 
 
-def _xyz(message_class: Any, values: Iterable[float]) -> Any:
+def _xyz(message_class: type[Point | Vector3], values: Iterable[float]) -> Point | Vector3:
     x, y, z = map(float, values)
     return message_class(x=x, y=y, z=z)

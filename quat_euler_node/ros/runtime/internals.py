@@ -12,6 +12,7 @@ from typing import Any
 
 from rclpy.impl import implementation_singleton
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 
 # The most messages taken from one subscription before all else has its turn.
 TURN = 100
@@ -28,7 +29,7 @@ def parameter_overrides(node: Node) -> dict[str, Any]:
     return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
 
 
-def direct_calls(publisher: Any) -> tuple[Callable[[bytes], None], Callable[[], int]]:
+def direct_calls(publisher: Publisher) -> tuple[Callable[[bytes], None], Callable[[], int]]:
     """Return a publisher's functions to publish bytes and count subscribers, unwrapped."""
     try:
         return publisher.handle.publish_raw, publisher.handle.get_subscription_count

@@ -74,3 +74,10 @@ def test_with_no_input_the_log_suggests_topics(robot):
     robot.wait_for_log(f'{robot.namespace}/imu/data (sensor_msgs/msg/Imu)')
     robot.wait_for_log(f'{robot.namespace}/odom (nav_msgs/msg/Odometry)')
     assert 'no input has come' in robot.log and 'chatter' not in robot.log
+
+
+def test_the_topic_that_is_being_read_is_not_suggested(robot):
+    robot.publisher()
+    robot.start()
+    robot.wait_for_log('no input has come, although the topic has a publisher')
+    assert f'{robot.namespace}/orientation (' not in robot.log
