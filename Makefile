@@ -1,4 +1,4 @@
-# make demo | test | lint | bench | clean
+# make demo | test | faults | lint | bench | clean
 # With a ROS 2 installation sourced these use it. Otherwise they install ROS 2 from wheels.
 
 PYTHON ?= python3
@@ -22,7 +22,7 @@ TYPES := $(CURDIR)/$(VENV)/interfaces
 COLCON_BUILD := $(COLCON) --log-base $(VENV)/log build --paths . \
   --build-base $(VENV)/build --install-base $(VENV)/install
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test faults lint bench clean
 
 demo: $(WHEELS)
 	@$(DEMO_PYTHON) -m quat_euler_node.cli demo
@@ -33,6 +33,9 @@ test: $(VENV)/.test $(VENV)/.types
 	PYTHONPATH="$(TYPES)/python$${PYTHONPATH:+:$$PYTHONPATH}" \
 	LD_LIBRARY_PATH="$(TYPES)/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}" \
 	$(VENV)/bin/python -m pytest --numprocesses 2 $(ARGS)
+
+faults: $(VENV)/.test
+	test/faults/run $(VENV)/bin/python -m pytest test/faults $(ARGS)
 
 lint: $(VENV)/.tools
 	$(VENV)/bin/ruff check .

@@ -106,7 +106,7 @@ class Pipeline:
 
                 converter = self.converter
                 if stamp != NO_STAMP:
-                    if stamp < self._last_stamp:
+                    if stamp < self._last_stamp and (stamp[0] + 1, stamp[1]) < self._last_stamp:
                         self.restarts += 1
                         converter.reset()
                     self._last_stamp = stamp

@@ -69,7 +69,7 @@ class Robot:
                 subprocess.Popen(words, **{'stdout': log, 'stderr': log, **options}))
         return self._processes[-1]
 
-    def start(self, *arguments, prelude='', sources=None, **parameters):
+    def start(self, *arguments, prelude='', sources=None, env=None, **parameters):
         """Start the node. `sources` maps names to settings; each reads the topic of its name."""
         for name, settings in (sources or {}).items():
             parameters['sources'] = f'[{", ".join(sources)}]'
@@ -77,13 +77,17 @@ class Robot:
         words = [word for name, value in parameters.items() for word in ('-p', f'{name}:={value}')]
         return self.spawn(command(
             NODE, '--ros-args', '-r', f'__ns:={self.namespace}', *words, *arguments,
-            prelude=prelude))
+            prelude=prelude), env=env)
 
     def talker(self, *arguments):
         """Start talker.py."""
-        return self.spawn(command(
-            'talker', *arguments, '--ros-args', '-r', f'__ns:={self.namespace}',
-            prelude=f'sys.path.append({os.path.dirname(__file__)!r})'))
+        return self.peer(*arguments, module='talker')
+
+    def peer(self, *arguments, module='peers', prefix=(), env=None):
+        """Start peers.py."""
+        return self.spawn([*prefix, *command(
+            module, *arguments, '--ros-args', '-r', f'__ns:={self.namespace}',
+            prelude=f'sys.path.append({os.path.dirname(__file__)!r})')], env=env)
 
     def publisher(self, message_type=Imu, topic='orientation', **policies):
         return self.node.create_publisher(message_type, topic, qos(**policies))
@@ -94,15 +98,15 @@ class Robot:
         self.node.create_subscription(message_type, topic, messages.append, qos(**policies))
         return messages
 
-    def wait(self, condition, sending=()):
+    def wait(self, condition, sending=(), timeout=TIMEOUT):
         """Return the condition's first true value. Send (publisher, message) pairs meanwhile."""
-        deadline, next_send = monotonic() + TIMEOUT, 0
+        deadline, next_send = monotonic() + timeout, 0
         while not (value := condition()):
             assert monotonic() < deadline, 'the condition never held'
             if monotonic() > next_send:
                 next_send = monotonic() + 0.02
                 for publisher, message in sending:
-                    publisher.publish(message)
+                    publisher.publish(message() if callable(message) else message)
             self._executor.spin_once(timeout_sec=0.01)
         return value
 

@@ -19,7 +19,9 @@ def quaternion(degrees=TURN_DEG, q=None):
 
 
 def header(sec=7, frame='imu_link'):
-    return Header(stamp=Time(sec=sec, nanosec=123456789), frame_id=frame)
+    """Return a header, with a zero stamp if `sec` is None."""
+    stamp = Time() if sec is None else Time(sec=sec, nanosec=123456789)
+    return Header(stamp=stamp, frame_id=frame)
 
 
 def imu(degrees=TURN_DEG, sec=7, frame='imu_link', q=None, **fields):

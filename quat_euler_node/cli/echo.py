@@ -50,14 +50,17 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _follow(node: 'Node', settings: Settings, is_over: Callable[[], bool]) -> None:
-    from quat_euler_node.ros.inputs.stream import TICK, Stream
+    from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
+    from quat_euler_node.ros.inputs.stream import Stream
     from quat_euler_node.ros.runtime.executor import spin
 
-    stream = Stream(node, settings, sink=lambda _: None)
+    clock = Timekeeper(node)
+    stream = Stream(node, clock, settings, sink=lambda _: None)
     pipeline, health = stream.pipeline, stream.health
 
     def tick() -> None:
-        for notice in stream.tick():
+        clock.tick(is_working=bool(pipeline.last))
+        for notice in *clock.news(), *stream.tick():
             readout.note(notice.text)
         last = pipeline.last
         angles = format_angles(pipeline.converter.names, last and last.angles, settings.degrees)

@@ -1,6 +1,7 @@
 """The node: orientation topics in, angles and diagnostics out."""
 
 from collections.abc import Sequence
+import math
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -9,15 +10,20 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
+from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
 from quat_euler_node.ros.inputs.notices import Notice
-from quat_euler_node.ros.inputs.stream import TICK, Stream
+from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs import diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
-from quat_euler_node.ros.runtime.events import PublisherEventCallbacks
+from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
+
+# So that many idle sources stay cheap, a tick visits some of them in turn (each at least once a
+# second), and only a few of those ask the graph about their publishers without a reason.
+_VISITS, _THOROUGH_VISITS = 20, 4
 
 
 class _Source(NamedTuple):
@@ -42,9 +48,8 @@ class QuatEulerNode(Node):
         super().__init__(node_name, **node_options)
         try:
             self._settings = Parameters(self, self._given(), self._reconfigure)
-            self._diagnostics = self.create_publisher(
-                DiagnosticArray, '/diagnostics', 10,
-                event_callbacks=PublisherEventCallbacks(use_default_callbacks=False))
+            self._diagnostics = advertise(self, DiagnosticArray, '/diagnostics', qos_profile(10))
+            self._timekeeper = Timekeeper(self)
             self._sources = {
                 prefix: self._add_source(prefix, settings)
                 for prefix, settings in self._settings.inputs.items()}
@@ -56,7 +61,8 @@ class QuatEulerNode(Node):
             stream.matcher.own_outputs = own_outputs
 
         # On a steady clock, so that faults are reported while simulated time stands still.
-        self._ticks = 0
+        self._ticks = self._visits = 0
+        self._is_working = False
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._tick()
 
@@ -76,7 +82,7 @@ class QuatEulerNode(Node):
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
         outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)
-        stream = Stream(self, settings, outputs.publish, outputs.follow)
+        stream = Stream(self, self._timekeeper, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
             f'{axis} = {name} ({meaning})' for axis, name, meaning
@@ -91,10 +97,19 @@ class QuatEulerNode(Node):
             self._sources[prefix].stream.pipeline.configure(settings)
 
     def _tick(self) -> None:
-        for stream, outputs in self._sources.values():
-            for notice in stream.tick():
+        self._timekeeper.tick(self._is_working)
+        for notice in self._timekeeper.news():
+            self._log(notice)
+        sources = list(self._sources.values())
+        visits = min(len(sources), max(_VISITS, math.ceil(len(sources) * TICK)))
+        for _ in range(visits):
+            lap, index = divmod(self._visits, len(sources))
+            self._visits += 1
+            stream, outputs = sources[index]
+            for notice in stream.tick((lap + index) % math.ceil(visits / _THOROUGH_VISITS) == 0):
                 self._log(notice)
             outputs.catch_up(stream.pipeline.last, stream.health)
+            self._is_working |= bool(stream.pipeline.last)
         self._ticks += 1
         if self._ticks % round(1 / TICK) == 0:
             self._publish_diagnostics()
@@ -104,7 +119,8 @@ class QuatEulerNode(Node):
             return
         name = self.get_fully_qualified_name().lstrip('/')
         message = DiagnosticArray(status=[
-            diagnostics.status(f'{name}: {prefix.rstrip(".") or stream.matcher.topic}', stream)
+            diagnostics.status(
+                f'{name}: {prefix.rstrip(".") or stream.matcher.topic}', stream, self._timekeeper)
             for prefix, (stream, _) in self._sources.items()])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
+import os
 import re
 from typing import Any
 
@@ -11,15 +11,26 @@ import yaml
 
 from quat_euler_node.settings.table import SettingError
 
+# Limits, far above any robot's file. Aliases count as what they stand for.
+MOST_BYTES, MOST_LEVELS, MOST_VALUES = 1_000_000, 32, 100_000
+
+_TOO_DEEP = f'is nested deeper than the limit of {MOST_LEVELS} levels'
+_Loader = getattr(yaml, 'CBaseLoader', yaml.BaseLoader)
+
+
+class LimitError(SettingError):
+    """A parameter file or value that is too large to be read safely."""
+
 
 def read_sections(path: str) -> dict[str, dict[str, Any]]:
     """
     Return a file's parameters, as text and with dotted names, by the node name they are under.
 
-    :raise SettingError: if the file is missing or is not YAML.
+    :raise SettingError: if the file is missing, is not YAML, or is past a limit.
     """
     try:
-        tree = yaml.load(Path(path).read_bytes(), yaml.BaseLoader)
+        with open(path, 'rb') as file:
+            tree = _load(file.read(MOST_BYTES + 1), f'the parameter file {path}')
     except OSError as error:
         raise SettingError(
             f'the parameter file {path} cannot be read ({error.strerror}); check its path'
@@ -64,11 +75,67 @@ def repeated_values(argv: Sequence[str], node: str) -> dict[str, Any]:
             elif flag in ('-p', '--param'):
                 target, _, text = argument.partition(':=')
                 owner, _, name = target.rpartition(':')
-                section = {name: yaml.load(text, yaml.BaseLoader)}
+                section = {name: _load(text, name)}
                 values = values_for({'/' + (owner or '**').lstrip('/'): section}, node)
         repeated |= {name: value for name, value in values.items() if name in seen}
         seen.update(values)
     return repeated
+
+
+def refuse_oversized(argv: Sequence[str]) -> None:
+    """Raise LimitError if a command line's files or values are past a limit."""
+    for flag, argument in pairwise(argv):
+        try:
+            if flag == '--params-file' and os.path.isfile(argument):  # a pipe can be read once
+                read_sections(argument)
+            elif flag in ('-p', '--param'):
+                name, _, text = argument.partition(':=')
+                _load(text, f'the value of {name}')
+        except LimitError:
+            raise
+        except (SettingError, yaml.YAMLError):
+            pass  # rcl has the last word on these
+
+
+def _load(text: bytes | str, what: str) -> object:
+    """Read YAML as text, after measuring it in a pass that neither recurses nor expands."""
+    if len(text) > MOST_BYTES:
+        raise LimitError(f'{what} is larger than the limit of {MOST_BYTES:,} bytes')
+    try:
+        _measure(text, what)
+    except yaml.YAMLError as error:
+        if 'nesting' not in str(error):  # libyaml looks ahead, and may meet its own limit first
+            raise
+        raise LimitError(f'{what} {_TOO_DEEP}') from None
+    return yaml.load(text, _Loader)
+
+
+def _measure(text: bytes | str, what: str) -> None:
+    values = 0
+    anchors: dict[str, tuple[int, int]] = {}  # the values and the levels that each stands for
+    opened: list[tuple[str, int]] = []  # each open collection's anchor, and the values before it
+    heights = [0]  # the most levels yet in the document, and in each open collection
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor or '', values))
+            anchors[event.anchor or ''] = 1, MOST_LEVELS + 1  # one that holds itself has no end
+            heights.append(0)
+            size, height = 1, 0
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            size, height = 0, heights.pop() + 1
+            anchors[anchor] = values - before, height
+        elif isinstance(event, yaml.AliasEvent):
+            size, height = anchors.get(event.anchor or '', (1, 0))
+        else:
+            size, height = 1, 0
+        values += size
+        heights[-1] = max(heights[-1], height)
+        if len(opened) + height > MOST_LEVELS:
+            raise LimitError(f'{what} {_TOO_DEEP}')
+        if values > MOST_VALUES:
+            raise LimitError(
+                f'{what} holds more than the limit of {MOST_VALUES:,} values, aliases included')
 
 
 def _leaves(tree: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+MOST_NAMES = 200
+
 _TRUE, _FALSE = ('true', 'yes', 'y', 'on', '1'), ('false', 'no', 'n', 'off', '0')
 
 
@@ -114,7 +116,7 @@ def _three_numbers(value: Any) -> tuple[float, float, float]:
 
 def _names(value: Any) -> tuple[str, ...]:
     names = tuple(map(text, items(value)))
-    if len(set(names)) < len(names):
+    if len(set(names)) < len(names) or len(names) > MOST_NAMES:
         raise ValueError(value)
     if not all(re.fullmatch(r'[A-Za-z]\w*', name, re.ASCII) for name in names):
         raise ValueError(value)
@@ -124,7 +126,9 @@ def _names(value: Any) -> tuple[str, ...]:
 BOOLEAN = Parser(_boolean, 'true or false')
 NUMBER = Parser(number, 'a finite number')
 THREE_NUMBERS = Parser(_three_numbers, 'three finite numbers, such as [180.0, 0.0, 90.0]')
-NAMES = Parser(_names, 'a list of different names of letters, digits and _, such as [imu, odom]')
+NAMES = Parser(
+    _names,
+    f'a list of up to {MOST_NAMES} different names of letters, digits and _, such as [imu, odom]')
 FRAME = Parser(
     lambda value: text(value).lstrip('/'),
     'a frame name (in quotes, if YAML would read it as a boolean or a number)')

@@ -11,9 +11,16 @@ from quat_euler_node.settings import parsing
 
 AUTO = 'auto'
 
+_LONGEST_SHOWN = 500
+
 
 class SettingError(ValueError):
     """A setting that cannot be used. The message names it and says what it accepts."""
+
+    def __init__(self, message: str = '', *culprits: str) -> None:
+        """Keep the names of the settings at fault, where they are known."""
+        super().__init__(message)
+        self.culprits = culprits
 
 
 class UnknownSettingError(SettingError, TypeError):
@@ -44,8 +51,11 @@ class Setting(NamedTuple):
         try:
             return self.parser.clean(value)
         except (TypeError, ValueError, OverflowError):
-            found = value.tolist() if hasattr(value, 'tolist') else value
-            raise SettingError(f'{name} is {found!r}; it takes {self.parser.accepts}') from None
+            found = repr(value.tolist() if hasattr(value, 'tolist') else value)
+            if len(found) > _LONGEST_SHOWN:
+                found = f'{found[:60]} ... ({len(found):,} characters)'
+            raise SettingError(
+                f'{name} is {found}; it takes {self.parser.accepts}', name) from None
 
     def describe(self) -> str:
         """Return the help text, with the accepted values."""

@@ -80,6 +80,18 @@ def test_continuous_heading_restarts_when_stamps_jump_back(robot):
     robot.wait(lambda: len(received) == 16)
     assert [m.vector.x for m in received] == pytest.approx([100 * n for n in range(8)] * 2)
     robot.wait_for_log('stamps jumped back')
+    assert robot.status().values['restarts'] == '1'
+
+
+def test_a_stamp_that_is_a_little_early_keeps_the_turns(robot):
+    robot.start(wrap='continuous', degrees=True)
+    publisher, received = robot.publisher(), robot.listen()
+    robot.connect(publisher, received)
+    for n, sec in enumerate([10, 11, 12, 13, 12, 14, 15, 16]):
+        publisher.publish(imu((100 * n, 0, 0), sec=sec))
+    robot.wait(lambda: len(received) == 8)
+    assert [m.vector.x for m in received] == pytest.approx([100 * n for n in range(8)])
+    assert robot.status().values['restarts'] == '0'
 
 
 def test_rates_and_spread_come_only_for_samples_that_have_them(robot):

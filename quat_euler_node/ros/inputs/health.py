@@ -1,10 +1,12 @@
 """How an input is doing, judged from its counters a few times a second and never per message."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from enum import Enum
 import math
 from typing import NamedTuple
+
+from quat_euler_node.ros.inputs.clock import STANDS_STILL, Timekeeper
 
 # Seconds of silence before a fast input is stale, and for which a drop stays reported.
 PATIENCE = 1.5
@@ -18,8 +20,11 @@ class State(Enum):
 
     OK = 'OK'
     WAITING = 'waiting for a publisher'
+    PAUSED = 'paused'
     STALE = 'stale'
     DROPPING = 'dropping samples'
+    DOUBTFUL = 'doubtful'
+    STALLED = 'stalled'
     MISCONFIGURED = 'misconfigured'
 
 
@@ -38,24 +43,31 @@ class Facts(NamedTuple):
     is_latched: bool
     samples: int
     converted: int
-    faults: Mapping[str, Fault]
-    obstacle: str  # why messages that come give no sample
+    faults: Mapping[Hashable, Fault]
+    doubts: Mapping[str, str]
+    obstacle: tuple[State, str] | None  # why no sample could come, should none do so
 
 
 class Health:
-    """The state and the rate of one input."""
+    """The state and the rate of one input. Silence is measured in simulated time, if any."""
 
-    def __init__(self, now: float) -> None:
+    def __init__(self, clock: Timekeeper) -> None:
         """Start out waiting."""
-        self.state, self.detail = State.WAITING, ''
+        self._clock = clock
+        self.states = {State.WAITING: ''}  # with their reasons, the gravest first
         self.is_static = False  # latched, and not a stream: silence is then no fault
         self._gaps: deque[float] = deque(maxlen=2)  # between the updates that saw new samples
-        self._arrivals: deque[tuple[float, int]] = deque(maxlen=10)  # times and sample counts
-        self._last_arrival = -math.inf
-        self._matched_at = now
+        self._arrivals: deque[tuple[float, int]] = deque(maxlen=10)  # wall times and counts
+        self._last_arrival = self._last_wall = -math.inf
+        self._matched_at, self._matched_wall = clock.time, clock.wall
         self._samples = self._converted = self._streak = 0
         self._is_stream = self._only_drops = False
-        self._faults: dict[str, tuple[int, float]] = {}  # the count of each, and when it rose
+        self._faults: dict[Hashable, tuple[int, float]] = {}  # each count, and when it rose
+
+    @property
+    def state(self) -> State:
+        """The gravest state that holds."""
+        return next(iter(self.states))
 
     @property
     def _gap(self) -> float:
@@ -75,55 +87,73 @@ class Health:
         return (after - before) / (end - start)
 
     def describe(self) -> str:
-        """Return the state, with its reason."""
-        return f'{self.state.value}: {self.detail}' if self.detail else self.state.value
+        """Return each state that holds, with its reason."""
+        return ' '.join(
+            f'{state.value}: {reason}' if reason else state.value
+            for state, reason in self.states.items())
 
-    def is_silent(self, samples: int, now: float) -> bool:
+    def is_silent(self, samples: int) -> bool:
         """Return whether samples are overdue, sooner than the input is called stale."""
-        return samples == self._samples and now - self._last_arrival > max(0.3, 2 * self._gap)
+        silence = self._clock.wall - self._last_wall
+        return samples == self._samples and silence > max(0.3, 2 * self._gap)
 
-    def update(self, facts: Facts, now: float) -> None:
-        """Judge the input at a time in seconds."""
-        self._count(facts, now)
+    def update(self, facts: Facts) -> None:
+        """Judge the input."""
+        self._count(facts)
         if not facts.is_matched:
-            self._matched_at, self._is_stream = now, False
+            self._matched_at, self._matched_wall = self._clock.time, self._clock.wall
+            self._is_stream = False
         self.is_static = bool(facts.is_latched and self._samples and not self._is_stream)
-        self.state, self.detail = self._judge(facts, now)
+        if stop := self._why_nothing_comes(facts):
+            self.states = dict([stop])
+        else:
+            self.states = {state: text for state, text in self._troubles(facts) if text} or {
+                State.OK: STANDS_STILL if self._clock.stands_still else ''}
+        if self.state in (State.STALE, State.PAUSED, State.WAITING):
+            self._arrivals.clear()
 
-    def _count(self, facts: Facts, now: float) -> None:
+    def _count(self, facts: Facts) -> None:
+        time, wall = self._clock.time, self._clock.wall
         if facts.samples > self._samples:
             if self._samples:
-                self._gaps.append(now - self._last_arrival)
-            self._last_arrival = now
-            self._arrivals.append((now, facts.samples))
+                self._gaps.append(time - self._last_arrival)
+            self._last_arrival, self._last_wall = time, wall
+            self._arrivals.append((wall, facts.samples))
             self._only_drops = facts.converted == self._converted
             self._samples, self._converted = facts.samples, facts.converted
             self._streak += 1
             self._is_stream |= self._streak >= _STREAM_UPDATES
         else:
             self._streak = 0
-            if now - self._last_arrival > self.patience:
+            if time - self._last_arrival > self.patience:
                 self._arrivals.clear()
         for subject, fault in facts.faults.items():
             if fault.number > self._faults.get(subject, (0, 0))[0]:
-                self._faults[subject] = fault.number, now
+                self._faults[subject] = fault.number, wall
 
-    def _judge(self, facts: Facts, now: float) -> tuple[State, str]:
+    def _why_nothing_comes(self, facts: Facts) -> tuple[State, str] | None:
         if facts.problem:
             return State.MISCONFIGURED, facts.problem
         if not facts.is_matched:
             return State.WAITING, ''
+        if self.is_static:
+            return facts.obstacle
 
-        silence = now - max(self._last_arrival, self._matched_at)
-        if silence > self.patience and not self.is_static:
-            if facts.obstacle:
-                return State.MISCONFIGURED, facts.obstacle
-            return State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s'
-        if self._last_arrival < self._matched_at and not self.is_static:
+        if self._clock.wall - max(self._last_wall, self._matched_wall) > PATIENCE:
+            silence = self._clock.time - max(self._last_arrival, self._matched_at)
+            if silence > self.patience:
+                return facts.obstacle or (
+                    State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s')
+            if self._clock.stands_still:
+                return State.PAUSED, STANDS_STILL
+        if self._last_wall < self._matched_wall:
             return State.WAITING, 'one has matched, and has sent no sample yet'
+        return None
 
-        since = (self._last_arrival if self._only_drops else now) - PATIENCE
-        faults = [
+    def _troubles(self, facts: Facts) -> Iterator[tuple[State, str]]:
+        since = (self._last_wall if self._only_drops else self._clock.wall) - PATIENCE
+        yield State.DROPPING, ' '.join(
             fault.text for subject, fault in facts.faults.items()
-            if self._faults[subject][1] > since]
-        return (State.DROPPING, ' '.join(faults)) if faults else (State.OK, '')
+            if self._faults[subject][1] > since)
+        yield State.DOUBTFUL, ' '.join(facts.doubts.values())
+        yield State.STALLED, self._clock.stall

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class, load_class
-from quat_euler_node.ros.runtime.events import (
-    SubscriptionEventCallbacks,
-    UnsupportedEventTypeError,
-)
+from quat_euler_node.ros.inputs.arrivals import Arrivals
+from quat_euler_node.ros.runtime.endpoints import qos_profile, subscribe
+from quat_euler_node.ros.runtime.internals import unsubscribe
 from quat_euler_node.settings import AUTO, SettingError, Settings
 
 
@@ -32,14 +31,6 @@ class Offer(NamedTuple):
         return f'{"reliable" if self.reliable else "best_effort"}, {durability}'
 
 
-def qos_profile(depth: int, reliable: bool = True, latched: bool = False) -> QoSProfile:
-    """Return a keep-last profile."""
-    return QoSProfile(
-        depth=depth,
-        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE)
-
-
 class Matcher:
     """Follow the publishers of one topic, and hand on their serialized messages."""
 
@@ -48,39 +39,53 @@ class Matcher:
         before_subscribing: Callable[[Offer, BytesReader], None],
     ) -> None:
         """Prepare; `poll` does the subscribing."""
-        self._node, self._settings, self._on_message = node, settings, on_message
+        self._node, self._settings = node, settings
         self._before_subscribing = before_subscribing
+        self.arrivals = Arrivals(on_message)
         self.topic = node.resolve_topic_name(self._settings.topic)
         self.own_outputs: Collection[str] = ()
         self.publishers: dict[bytes, Offer] = {}  # by id, in the order in which they appeared
         self.subscribed: Offer | None = None
         self.problem = ''
-        self.lost = 0
         self._subscription: Subscription | None = None
         self._last_type = ''
+        self._was_silent = False
         self._readers: dict[str, BytesReader | str] = {}  # by type: a reader, or why not
 
-    def poll(self, silent: bool) -> None:
-        """Look at the graph and subscribe anew if need be. `silent`: no message came of late."""
+    def poll(self, silent: bool, thorough: bool) -> None:
+        """
+        Look at the graph and subscribe anew if need be.
+
+        :param silent: whether no message came of late.
+        :param thorough: whether to ask who publishes even with no sign of a change.
+        """
         if self.topic in self.own_outputs:
             self.problem = (
                 "the input is the node's own output. Remap orientation and euler to different "
                 'topics')
             return
+        is_due = (
+            thorough or silent != self._was_silent or not self.arrivals.is_settled
+            or (self.publishers and not (self.subscribed or self.problem)))
+        if not is_due and self._node.count_publishers(self.topic) == len(self.publishers):
+            return
+        self._was_silent = silent
         found = {
             bytes(info.endpoint_gid): Offer(
                 info.topic_type,
                 info.qos_profile.reliability != ReliabilityPolicy.BEST_EFFORT,
                 info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL)
             for info in self._node.get_publishers_info_by_topic(self._settings.topic)}
-        has_newcomer = not found.keys() <= self.publishers.keys()
+        newcomers = len(found.keys() - self.publishers.keys())
         self.publishers = {key: found[key] for key in self.publishers if key in found} | found
+        self.arrivals.settle(len(found), newcomers)
+        self.arrivals.remembers |= any(offer.latched for offer in found.values())
 
         self.problem = ''
         try:
             name = self._given_type() if self._settings.type else self._found_type(silent)
             if name:
-                self._subscribe(self._request(name, may_replay=has_newcomer or silent))
+                self._subscribe(self._request(name, may_latch=bool(newcomers) or silent))
         except SettingError as error:
             self.problem = str(error)
             self._unsubscribe()
@@ -114,7 +119,7 @@ class Matcher:
             return usable[-1]
         raise SettingError(self.problem)
 
-    def _request(self, name: str, may_replay: bool) -> Offer:
+    def _request(self, name: str, may_latch: bool) -> Offer:
         """Ask for the most that every publisher of a type can give."""
         offers = [offer for offer in self.publishers.values() if offer.type == name]
         if not offers and self.subscribed:
@@ -127,9 +132,14 @@ class Matcher:
         if self._settings.reliability != AUTO:
             reliable = self._settings.reliability == 'reliable'
         latched = bool(offers) and all(offer.latched for offer in offers)
-        if self.subscribed and not self.subscribed.latched and not may_replay:
-            latched = False  # or old samples would come again in the middle of a stream
-        return Offer(name, reliable, latched)
+        request = Offer(name, reliable, latched)
+        # A change loses samples, so a stream that flows is left alone. And latched publishers
+        # send their history again, which only a message's info can tell from what is new.
+        is_upgrade = self.subscribed and not self.subscribed.latched
+        if (is_upgrade and not may_latch) or (
+                request != self.subscribed and not self.arrivals.has_info):
+            return request._replace(latched=False)
+        return request
 
     def _subscribe(self, request: Offer) -> None:
         reader, previous = self._reader(request.type), self.subscribed
@@ -140,16 +150,12 @@ class Matcher:
             return  # until the next poll: a process must let go of a topic's old type first
         self._last_type = request.type
         self._before_subscribing(request, reader)
-        create = partial(
-            self._node.create_subscription, load_class(request.type), self._settings.topic,
-            self._on_message,
-            qos_profile(self._settings.depth, request.reliable, request.latched), raw=True)
-        events = partial(SubscriptionEventCallbacks, use_default_callbacks=False)
+        self.arrivals.resubscribe(request.latched)
         try:
-            try:
-                self._subscription = create(event_callbacks=events(message_lost=self._count_lost))
-            except UnsupportedEventTypeError:
-                self._subscription = create(event_callbacks=events())
+            self._subscription = subscribe(
+                self._node, load_class(request.type), self._settings.topic,
+                qos_profile(self._settings.depth, request.reliable, request.latched),
+                self.arrivals.take, self._count_lost)
         except Exception as error:  # rcl's error types are not public
             raise SettingError(
                 f'cannot subscribe as {request.type} ({error}). Check that its package is built '
@@ -159,11 +165,11 @@ class Matcher:
 
     def _unsubscribe(self) -> None:
         if self._subscription:
-            self._node.destroy_subscription(self._subscription)
+            unsubscribe(self._node, self._subscription)
         self._subscription = self.subscribed = None
 
-    def _count_lost(self, event: Any) -> None:
-        self.lost += event.total_count_change
+    def _count_lost(self, count: int) -> None:
+        self.arrivals.reported_lost += count
 
     def _reader(self, name: str) -> BytesReader:
         reader = self._inspect(name)

@@ -42,7 +42,7 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     nodes = [Node(
         package=PACKAGE, executable='quat_euler_node', name=NODE_NAME,
         parameters=[*filter(None, [todo.params_file, values])],
-        remappings=[('euler', todo.output)], **common)]
+        remappings=[('euler', todo.output)], respawn=todo.respawn, respawn_delay=1.0, **common)]
     if demo:
         nodes.append(Node(
             executable=sys.executable, arguments=['-m', f'{PACKAGE}.ros.simulated_imu'],

@@ -20,6 +20,7 @@ _OTHERS = {
     'params_file': Setting(
         '', parsing.Parser(parsing.text, 'a path'),
         'A parameter file. Only the arguments that you give override it.'),
+    'respawn': Setting(False, parsing.BOOLEAN, 'Start the node again if it exits.'),
     'rviz': Setting(False, parsing.BOOLEAN, 'Show the markers in rviz2.'),
 }
 ARGUMENTS = _PARAMETERS | _OTHERS
@@ -33,6 +34,7 @@ class Plan(NamedTuple):
     params_file: str
     parameters: dict[str, Any]  # these go after the file
     output: str
+    respawn: bool
     rviz_frame: str  # blank for no rviz
     marker_topic: str
     warnings: list[str]
@@ -79,7 +81,8 @@ def plan(arguments: Mapping[str, str]) -> Plan:
         for name in arguments if (guess := _meant(name))]
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
-    return Plan(namespace, path, parameters, output, rviz_frame, marker_topic, warnings)
+    return Plan(
+        namespace, path, parameters, output, given.get('respawn', False), rviz_frame, marker_topic, warnings)
 
 
 def _meant(name: str) -> str | None:

@@ -15,10 +15,9 @@ from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.pipeline import Reading
 from quat_euler_node.ros.inputs.health import PATIENCE, Health
-from quat_euler_node.ros.inputs.matching import Offer, qos_profile
 from quat_euler_node.ros.outputs import encoding
 from quat_euler_node.ros.outputs.markers import markers
-from quat_euler_node.ros.runtime.events import PublisherEventCallbacks
+from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
 from quat_euler_node.settings import Settings
 
@@ -32,13 +31,11 @@ class Topic:
     """A reliable publisher, and how to make its message from a reading."""
 
     def __init__(
-        self, node: Node, name: str, message_type: Any, depth: int,
+        self, node: Node, name: str, message_type: type, depth: int,
         encode: Callable[[Reading], bytes | None],
     ) -> None:
         """Create the publisher, not latched."""
-        self._create = partial(
-            node.create_publisher, message_type, name,
-            event_callbacks=PublisherEventCallbacks(use_default_callbacks=False))
+        self._create = partial(advertise, node, message_type, name)
         self._node, self._depth, self._encode = node, depth, encode
         self.name = node.resolve_topic_name(name)
         self.sent: Reading | None = None
@@ -103,12 +100,12 @@ class Outputs:
         self._wanted: list[Topic] = []
         self._next_count = -math.inf
 
-    def follow(self, offer: Offer) -> None:
-        """Latch the outputs if the input is latched."""
-        if offer.latched != self._latched:
-            self._latched = offer.latched
+    def latch(self) -> None:
+        """Latch the outputs, for good: that suits every subscriber, and a change loses samples."""
+        if not self._latched:
+            self._latched = True
             for topic in self.euler, *self._extras:
-                topic.advertise(offer.latched)
+                topic.advertise(latched=True)
 
     def publish(self, reading: Reading) -> None:
         """Publish one reading to whoever listens."""

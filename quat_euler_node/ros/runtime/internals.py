@@ -13,9 +13,10 @@ from typing import Any
 from rclpy.impl import implementation_singleton
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from rclpy.subscription import Subscription
 
-# The most messages taken from one subscription before all else has its turn.
-TURN = 100
+# How long one subscription is served before all else has its turn, whatever its messages cost.
+_TURN_NS = 10_000_000
 
 # Each entity in a wait set adds to the cost of every wait. So while messages come fast, only the
 # subscriptions are waited on, for this long at a time or until a timer is due.
@@ -35,6 +36,20 @@ def direct_calls(publisher: Publisher) -> tuple[Callable[[bytes], None], Callabl
         return publisher.handle.publish_raw, publisher.handle.get_subscription_count
     except AttributeError:
         return publisher.publish, publisher.get_subscription_count
+
+
+def unsubscribe(node: Node, subscription: Subscription) -> None:
+    """
+    Take a subscription from its node, so that it ends with the last reference to it.
+
+    Destroying it would pull it from under an executor that waits on it in another thread.
+    """
+    if not hasattr(node, '_subscriptions'):
+        node.destroy_subscription(subscription)
+        return
+    node._subscriptions.remove(subscription)
+    for handler in subscription.event_handlers:
+        node.remove_waitable(handler)
 
 
 def entities(nodes: Sequence[Node]) -> list[list[Any]]:
@@ -103,11 +118,14 @@ class WaitSets:
         ready = wait_set.get_ready_entities('subscription')
         for pointer in ready:
             take, message_type, raw, callback = self._takers[pointer]
-            for _ in range(TURN):
-                taken = take(message_type, raw)
-                if taken is None:
+            end = monotonic_ns() + _TURN_NS
+            while taken := take(message_type, raw):
+                if raw:  # an input, which also wants what rcl knows of the message
+                    callback(*taken)
+                else:
+                    callback(taken[0])
+                if monotonic_ns() > end:
                     break
-                callback(taken[0])
         return bool(ready)
 
     def _run_others(self) -> bool:

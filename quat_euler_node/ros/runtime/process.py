@@ -78,10 +78,12 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
         from rclpy.signals import SignalHandlerOptions
 
         from quat_euler_node.ros.runtime import startup
+        from quat_euler_node.settings import files
     except ImportError as error:
         advice = _GET_ROS if find_spec('rclpy') is None else _MEND_ROS
         raise RosError(f'this needs ROS 2 ({str(error).splitlines()[0]}). {advice}') from None
 
+    files.refuse_oversized(argv)
     try:
         rclpy.init(args=list(argv), signal_handler_options=SignalHandlerOptions.NO)
     except Exception as error:  # rcl's error types are not public

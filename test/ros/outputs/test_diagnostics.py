@@ -19,7 +19,7 @@ def test_each_fault_shows_and_clears(robot):
     robot.node.destroy_publisher(wrong)
 
     publisher = robot.publisher(reliable=False)
-    good, zero = [(publisher, imu())], [(publisher, imu(q=(0, 0, 0, 0)))]
+    good, zero = [(publisher, imu(sec=None))], [(publisher, imu(q=(0, 0, 0, 0)))]
     status = robot.status('OK', sending=good, where=lambda values: float(values['rate (Hz)']) > 0)
     assert status.level == DiagnosticStatus.OK
     assert status.values['type'] == 'sensor_msgs/msg/Imu'
@@ -29,7 +29,8 @@ def test_each_fault_shows_and_clears(robot):
     status = robot.status('dropping samples: orientation is all zeros', sending=good + zero)
     assert status.level == DiagnosticStatus.WARN
     robot.status('OK', sending=good)
-    assert robot.status('stale').values['rate (Hz)'] == '0.0'
+    status = robot.status('stale')
+    assert (status.level, status.values['rate (Hz)']) == (DiagnosticStatus.ERROR, '0.0')
     robot.status('OK', sending=good)
     robot.node.destroy_publisher(publisher)
     robot.status('waiting for a publisher')

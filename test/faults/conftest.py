@@ -1,0 +1,14 @@
+"""These tests break a network, so they exist only inside the one that `run` makes."""
+
+import os
+
+if os.environ.get('QUAT_EULER_FAULTS'):
+    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE='SUBNET', ROS_LOCALHOST_ONLY='0')
+else:
+    collect_ignore_glob = ['test_*.py']
+
+
+def pytest_terminal_summary(terminalreporter):
+    for report in terminalreporter.getreports('passed') + terminalreporter.getreports('failed'):
+        for name, value in report.user_properties:
+            terminalreporter.line(f'{name}: {value}')
