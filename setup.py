@@ -29,7 +29,8 @@ setup(
     extras_require={
         # Jazzy. Each of these pins the wheels below it in turn.
         'standalone': [
-            'ros-rclpy[fastrtps]==7.1.6', *(f'ros-{name}-msgs==5.3.6' for name in MESSAGES)],
+            'ros-rclpy[fastrtps]==7.1.6', 'ros-std-srvs==5.3.6',
+            *(f'ros-{name}-msgs==5.3.6' for name in MESSAGES)],
         'bags': BAGS,
         'test': ['pytest>=7,<9', 'pytest-xdist', 'hypothesis', 'transforms3d', 'pyyaml', *BAGS],
     },

@@ -9,7 +9,8 @@
 
     # The angles: hab, aviation, rpy, or a code such as sxyz or rzyx.
     convention: hab
-    # What the input's axes mean: enu, ned, y_up or optical. auto is enu, or ned for px4_msgs.
+    # What the input's axes mean: enu, ned, y_up, optical, nwu, unity, unreal, or letters such as
+    # ned/flu. auto is enu, or ned for px4_msgs.
     axes: auto
     degrees: false
     # signed, positive or continuous. auto is signed, or positive for aviation.
@@ -23,12 +24,30 @@
     # Added to heading, for example the magnetic declination.
     heading_offset_deg: 0.0
 
+    # Whether the first sample's heading reads heading_offset_deg.
+    tare: false
+
+    # Whether to watch for a sensor that contradicts itself. `quat_euler check` names the next three.
+    check: true
+    # What the fields named x, y, z and w really hold: wxyz if x holds w.
+    fields_hold: xyzw
+    # Whether the source sends the opposite rotation.
+    inverse: false
+    # Where euler/rates comes from: gyro or quaternion.
+    rates_from: gyro
+    # Whether to convert samples although orientation_covariance[0] is -1.
+    ignore_covariance_flag: false
+
     # Where the quaternion is, if the type has several: 'poses[2].orientation'.
     field: ''
     # For a field of four plain numbers: xyzw or wxyz.
     order: auto
-    # For /tf and /tf_static: the transform to read.
+    # The transform of a TF topic, or the named body, to read.
     child_frame: ''
+    # Report child_frame in this frame, through TF.
+    parent_frame: ''
+    # Report this frame's angles, with the sensor's mount taken from static TF.
+    body_frame: ''
 
     # The message type, such as sensor_msgs/msg/Imu. Blank finds it on the graph.
     type: ''

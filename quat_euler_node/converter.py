@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from quat_euler_node.core import derivatives
 from quat_euler_node.core.arrays import as_array, map_blocks
-from quat_euler_node.core.axes import AXES
+from quat_euler_node.core.axes import axes_named
 from quat_euler_node.core.conventions import CONVENTIONS, HeadingAttitudeBank, RollPitchYaw
 from quat_euler_node.core.conversion import convert_block, scalar_conversion
 from quat_euler_node.core.geometry import Geometry
@@ -103,8 +103,8 @@ class Converter(Generic[Angles]):
         wrap = convention.wrap if new.wrap == AUTO else new.wrap
         self.settings = new
         self.geometry = Geometry(
-            convention, AXES['enu' if new.axes == AUTO else new.axes],
-            'xyzw' if new.order == AUTO else new.order,
+            convention, axes_named('enu' if new.axes == AUTO else new.axes),
+            'xyzw' if new.order == AUTO else new.order, new.inverse,
             new.mount_rpy_deg, new.heading_offset_deg, new.pole_margin_deg, new.degrees)
         self._result = convention.result
         self._positive = wrap == 'positive'

@@ -3,6 +3,7 @@
 import os
 import signal
 from types import SimpleNamespace
+import warnings
 
 from hypothesis import settings
 import pytest
@@ -11,7 +12,8 @@ from quat_euler_node.cli.__main__ import main
 from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
 os.environ.pop('ROS_DOMAIN_ID', None)
-keep_to_this_machine()
+if not keep_to_this_machine():
+    warnings.warn("under rmw_zenoh, the tests' traffic reaches as far as its router", stacklevel=1)
 find_wheels()
 
 settings.register_profile('seeded', derandomize=True, deadline=None, database=None)

@@ -29,7 +29,7 @@ ROS_ARGUMENTS = ['peers', *sys.argv[sys.argv.index('--ros-args'):]]
 
 
 def count(node, stopped, topic, rate):
-    publisher, data = node.create_publisher(Imu, topic, 5000), serialize_message(imu())
+    publisher, data = node.create_publisher(Imu, topic, 100), serialize_message(imu())
     start, sent = monotonic(), 0
     while not stopped():
         sent += 1

@@ -6,12 +6,12 @@ import signal
 import sys
 
 from quat_euler_node import __version__
-from quat_euler_node.cli import convert, demo, echo, export
+from quat_euler_node.cli import check, convert, demo, echo, export
 from quat_euler_node.cli.options import CommandError, Parser, tidy
 from quat_euler_node.ros.runtime.process import RosError
 from quat_euler_node.settings import SettingError
 
-_COMMANDS = {'convert': convert, 'demo': demo, 'echo': echo, 'export': export}
+_COMMANDS = {'check': check, 'convert': convert, 'demo': demo, 'echo': echo, 'export': export}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from time import monotonic
 
 from quat_euler_node.cli.options import CommandError, seconds
@@ -20,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Run the IMU, the node and a listener, which talk over DDS on this machine only."""
-    keep_to_this_machine()
+    if not keep_to_this_machine():
+        print("Under rmw_zenoh, the demo's topics reach as far as its router.", file=sys.stderr)
     ros_arguments = '--ros-args', '-r', f'__ns:=/quat_euler_demo_{os.getpid()}'
     with StopSignals() as signals, ros_context(['quat_euler', *ros_arguments]):
         from geometry_msgs.msg import Vector3Stamped

@@ -61,7 +61,9 @@ def read_settings(arguments: argparse.Namespace, scope: Scope, **defaults: objec
     """Return the settings that the flags give."""
     values = {name: getattr(arguments, name) for name in definitions(scope)}
     given = {name: value for name, value in values.items() if value is not None}
-    return Settings().updated(defaults | given)
+    settings = Settings().updated(defaults | given)
+    settings.refuse_incomplete()
+    return settings
 
 
 def seconds(text: str) -> float:

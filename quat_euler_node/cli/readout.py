@@ -4,6 +4,7 @@ from collections.abc import Sequence
 import shutil
 import sys
 from time import monotonic
+from typing import TextIO
 
 _CLEAR_LINE = '\r\x1b[K'
 
@@ -18,11 +19,12 @@ def format_angles(names: Sequence[str], angles: Sequence[float] | None, degrees:
 
 
 class Readout:
-    """The live line on standard output, and notes above it on standard error."""
+    """The live line on standard output or another file, and notes above it on standard error."""
 
-    def __init__(self, period: float = 0.5) -> None:
+    def __init__(self, period: float = 0.5, file: TextIO | None = None) -> None:
         """Print a line every `period` seconds where the output is no terminal."""
-        self._is_terminal = sys.stdout.isatty()
+        self._file = file or sys.stdout
+        self._is_terminal = self._file.isatty()
         self._period = period
         self._next = 0.0
 
@@ -33,19 +35,19 @@ class Readout:
     def __exit__(self, *_: object) -> None:
         """Leave the last line standing."""
         if self._is_terminal:
-            print()
+            print(file=self._file)
 
     def show(self, line: str) -> None:
         """Replace the live line."""
         if self._is_terminal:
             width = shutil.get_terminal_size().columns - 1  # a wrapped line cannot be redrawn
-            print(_CLEAR_LINE + line[:width], end='', flush=True)
+            print(_CLEAR_LINE + line[:width], file=self._file, end='', flush=True)
         elif monotonic() >= self._next:
             self._next = monotonic() + self._period * 0.95  # callers' timers may be a bit early
-            print(line, flush=True)
+            print(line, file=self._file, flush=True)
 
     def note(self, text: str) -> None:
         """Print a line that stays."""
         if self._is_terminal:
-            print(_CLEAR_LINE, end='', flush=True)
+            print(_CLEAR_LINE, file=self._file, end='', flush=True)
         print(text, file=sys.stderr, flush=True)

@@ -18,7 +18,7 @@ _HALF_AXES = (0.5, 0, 0, 0), (0, 0.5, 0, 0), (0, 0, 0.5, 0)
 def rates(geometry: Geometry, q: Components, angular_velocity: Components) -> Components:
     """Return the angles' time derivatives, for an angular velocity about the sensor's axes."""
     x, y, z = angular_velocity
-    return _change(geometry, q, multiply(q, (x / 2, y / 2, z / 2, 0)))
+    return _change(geometry, q, multiply(geometry.rotation(q), (x / 2, y / 2, z / 2, 0)))
 
 
 def stddev(geometry: Geometry, q: Components, covariance: Components) -> Components:
@@ -27,7 +27,7 @@ def stddev(geometry: Geometry, q: Components, covariance: Components) -> Compone
 
     It is NaN for ROS's marks of an unknown covariance: all zeros, or a negative variance.
     """
-    per_axis = [_change(geometry, q, multiply(half, q)) for half in _HALF_AXES]
+    per_axis = [_change(geometry, q, multiply(half, geometry.rotation(q))) for half in _HALF_AXES]
     variances = np.array([_variance(row, covariance) for row in zip(*per_axis, strict=True)])
     xx, yy, zz = covariance[::4]
     known = (xx >= 0) & (yy >= 0) & (zz >= 0) & (xx + yy + zz > 0)
@@ -37,7 +37,7 @@ def stddev(geometry: Geometry, q: Components, covariance: Components) -> Compone
 def _change(geometry: Geometry, q: Components, dq: Components) -> Components:
     """Differentiate the formula of `geometry`, using d(log u) = d(log |u|) + i d(arg u)."""
     u, v = geometry.pair(q)
-    du, dv = geometry.pair(dq)
+    du, dv = geometry.pair(geometry.rotation(dq))
     log_u, log_v = du / u * geometry.unit, dv / v * geometry.unit
     outer, inner = log_u.imag + log_v.imag, log_u.imag - log_v.imag
     ratio = abs(v) / abs(u)

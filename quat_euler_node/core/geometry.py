@@ -11,7 +11,7 @@ so that outer = arg(u v), inner = arg(u v*), and the middle angle is linear in
 h = atan2(|v|, |u|). No step cancels digits, and the quaternion's length and sign drop out.
 A pole is where u or v vanishes; putting the other in its place makes the inner angle zero.
 
-Component order, axes, mount and heading offset are linear too, so one 4x4 matrix does it all.
+Order, inverse, axes, mount and heading offset are linear too, so one 4x4 matrix does it all.
 """
 
 import math
@@ -39,13 +39,13 @@ class Geometry:
     """The map between a source's quaternions and a convention's angles."""
 
     def __init__(
-        self, convention: Convention, axes: Axes, order: str, mount_rpy_deg: Triple,
+        self, convention: Convention, axes: Axes, order: str, inverse: bool, mount_rpy_deg: Triple,
         heading_offset_deg: float, pole_margin_deg: float, degrees: bool,
     ) -> None:
         """Fold the settings into one matrix."""
         self.convention = convention
         self.axes = axes
-        self.order = order
+        self.order, self.inverse = order, inverse
         self.unit = 180 / math.pi if degrees else 1.0
         self.turn = 360.0 if degrees else math.tau
         self.pole_ratio = max(math.tan(math.radians(pole_margin_deg) / 2), _ROUNDING)
@@ -58,7 +58,7 @@ class Geometry:
         self._before = multiply(conjugate(self.zero), axes.world)
         self._after = conjugate(multiply(yaw, pitch, roll, axes.body))
 
-        turns = multiply(self._before, self.to_xyzw(list(np.eye(4))), self._after)
+        turns = multiply(self._before, self.rotation(self.to_xyzw(list(np.eye(4)))), self._after)
         u, v, self.middle_zero, self.middle_scale = _pair(convention, turns)
         self.matrix = np.array([u.real, u.imag, v.real, v.imag])
         self._u, self._v = self.to_xyzw(u.tolist()), self.to_xyzw(v.tolist())
@@ -70,6 +70,10 @@ class Geometry:
     def from_xyzw(self, q: Components) -> Components:
         """Put components into the source's order."""
         return q if self.order == 'xyzw' else (q[3], q[0], q[1], q[2])
+
+    def rotation(self, xyzw: Components) -> Components:
+        """Return the sensor's rotation for the quaternion that it sends, or the reverse."""
+        return conjugate(xyzw) if self.inverse else xyzw
 
     def pair(self, xyzw: Components) -> tuple[Any, Any]:
         """Return u and v."""
@@ -95,7 +99,7 @@ class Geometry:
         turns = (about(axis, angle) for axis, angle in self.turns(angles))
         q = normalized(multiply(conjugate(self._before), *turns, conjugate(self._after)))
         sign = np.copysign(1.0, q[3])
-        return self.from_xyzw([sign * part + 0.0 for part in q])
+        return self.from_xyzw([sign * part + 0.0 for part in self.rotation(q)])
 
 
 def _pair(convention: Convention, q: Components) -> tuple[Any, Any, float, float]:

@@ -50,6 +50,22 @@ def rotate(q: Components, vector: Components) -> Components:
     return multiply(q, (*vector, 0), conjugate(q))[:3]
 
 
+def turn_between(start: Components, end: Components) -> Triple:
+    """Return the shorter turn from one orientation to another, as a vector in the body's axes."""
+    x, y, z, w = multiply(conjugate(start), end)
+    sine = math.hypot(x, y, z)
+    scale = math.copysign(2 * math.atan2(sine, abs(w)) / sine, w) if sine else 0.0
+    return x * scale, y * scale, z * scale
+
+
+def slerp(start: Components, end: Components, share: float) -> Components:
+    """Return the orientation a share of the shorter way from one unit quaternion to another."""
+    x, y, z = turn_between(start, end)
+    angle = math.hypot(x, y, z)
+    scale = math.sin(angle * share / 2) / angle if angle else 0.0
+    return multiply(start, (x * scale, y * scale, z * scale, math.cos(angle * share / 2)))
+
+
 def about(axis: str, angle: float | np.ndarray) -> Components:
     """Return the unit quaternion of a turn about 'x', 'y' or 'z', in radians."""
     return _on_axis(axis, np.sin(angle / 2), np.cos(angle / 2))
@@ -63,7 +79,7 @@ def about_degrees(axis: str, angle: float) -> Components:
     return about(axis, math.radians(math.fmod(angle, 360)))
 
 
-def rescaled(x: float, y: float, z: float, w: float) -> Components:
+def rescaled(x: float, y: float, z: float, w: float) -> Quadruple:
     """
     Return one quaternion scaled by a power of two, so that it is safe to square.
 
@@ -75,7 +91,8 @@ def rescaled(x: float, y: float, z: float, w: float) -> Components:
     if not any(q):
         raise ValueError('no orientation: the quaternion is all zeros')
     exponent = math.frexp(max(map(abs, q)))[1]
-    return tuple(math.ldexp(part, -exponent) for part in q)
+    x, y, z, w = (math.ldexp(part, -exponent) for part in q)
+    return x, y, z, w
 
 
 def rescaled_rows(rows: np.ndarray) -> np.ndarray:

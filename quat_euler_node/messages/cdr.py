@@ -1,18 +1,19 @@
 """
-Where each field lies in a serialized (plain CDR) message.
+Where each field lies in a serialized (plain CDR) message, found by stepping over all the rest.
 
-Only the lengths of strings and sequences move fields about. So one message is walked field by
-field, and any other of the same size with the same lengths in the same places has the same shape.
+Only the lengths of strings and sequences move fields about. So a type is compiled to a few steps:
+a run of fixed-size fields is one addition, a sequence of such elements one multiplication, and a
+run of other elements that all have one shape is verified in bulk.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 from operator import itemgetter
 import struct
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from quat_euler_node.messages.drops import Cause, DropError
-from quat_euler_node.messages.schema import Array, Kind, Struct
+from quat_euler_node.messages.schema import EACH, Array, Getter, Kind, Path, Struct
 
 _CODES = {
     'bool': '?', 'byte': 'B', 'char': 'B', 'int8': 'b', 'uint8': 'B', 'int16': 'h', 'uint16': 'H',
@@ -27,30 +28,21 @@ _START = 4
 # headers of any other encoding for data.
 PLAIN_ENCODINGS = {*BYTE_ORDERS, b'\x00\x06', b'\x00\x07'}
 
-_FRAME_FIELDS = 'frame_id', 'child_frame_id'
+_UNPACK_LENGTH = {order: struct.Struct(f'{order}I').unpack_from for order in '<>'}
+
+# A sequence of more elements than this is searched for runs of one shape.
+_LONG = 32
 
 
-class Slot(NamedTuple):
-    """The place of one value, and its `struct` code."""
+class _Repeat(NamedTuple):
+    steps: 'list[_Step]'
+    length: int | None
+    is_named: bool  # whether each element holds a name to collect
 
-    offset: int
-    code: str
 
-
-class Slots:
-    """The places of an array of numbers, worked out only when asked for."""
-
-    def __init__(self, offsets: range, code: str) -> None:
-        """Keep the offsets and the code of the elements."""
-        self._offsets, self._code = offsets, code
-
-    def __len__(self) -> int:
-        """Return the number of elements."""
-        return len(self._offsets)
-
-    def __getitem__(self, index: int) -> Slot:
-        """Return the place of one element."""
-        return Slot(self._offsets[index], self._code)
+# Fixed-size fields are a list: the bytes that they take, padding included, by their offset % 8.
+_Step: TypeAlias = 'list[int] | _Repeat | str'
+_STRING, _NAME = 'string', 'name'
 
 
 def can_walk(kind: Kind) -> bool:
@@ -62,86 +54,173 @@ def can_walk(kind: Kind) -> bool:
     return kind == 'string' or kind in _CODES
 
 
-class Shape:
-    """
-    The shape of one message.
+class Plan:
+    """How to step over a value of one kind, and to each of its parts."""
 
-    `tree` has the message's fields, with a Slot in place of each number, and its frame names.
-    `marks` are the bytes that another message must share to have the same tree.
-    """
+    def __init__(self, kind: Kind, names: Path | None = None) -> None:
+        """Compile a kind. `names` is the path, through EACH, of strings to collect on the way."""
+        def below(step: str) -> Path | None:
+            return names[1:] if names and names[0] == step else None
 
-    def __init__(self, schema: Struct, data: bytes) -> None:
+        self.steps: list[_Step] = []
+        self.parts: dict[str, tuple[list[_Step], Plan]] = {}  # with the steps that lead to each
+        self.code = ''
+        self.length: int | None = None
+        if isinstance(kind, Struct):
+            for name, field in kind.fields.items():
+                part = Plan(field, below(name))
+                self.parts[name] = self.steps, part
+                self.steps = _joined(self.steps, part.steps)
+            self.steps = self.steps or [[1] * 8]  # an empty message has one unused byte
+        elif isinstance(kind, Array):
+            element, self.length = Plan(kind.element, below(EACH)), kind.length
+            self.parts[EACH] = [], element
+            self.steps = [_Repeat(element.steps, kind.length, names is not None)]
+            if kind.length and (sizes := _fixed(element.steps)):
+                self.steps = [[_after(sizes, kind.length, start) - start for start in range(8)]]
+        elif kind == 'string':
+            self.steps = [_STRING if names is None else _NAME]
+        else:
+            self.code = _CODES[kind]
+            size = struct.calcsize(f'<{self.code}')
+            self.steps = [[(_START - start) % size + size for start in range(8)]]
+
+
+class Walk:
+    """One serialized message, checked to be whole, whose fields are located when asked for."""
+
+    def __init__(self, plan: Plan, data: bytes) -> None:
         """
-        Walk a message whose encoding is in BYTE_ORDERS.
+        Step over a message whose encoding is in BYTE_ORDERS.
 
         :raise DropError: if the bytes do not hold a whole message of this type.
         """
-        self._data = data
-        self._order = BYTE_ORDERS[data[:2]]
-        self._offset = _START
-        self.marks = [Slot(0, '2s')]
-        self.tree = self._walk(schema, '')
-
-    def getter(self, slots: Sequence[Slot]) -> Callable[[bytes], Any]:
-        """Return a function that unpacks these slots from any message of this shape."""
-        ascending = sorted(slots)
-        layout, end = [self._order], 0
-        for offset, code in ascending:
-            layout.append(f'{offset - end}x{code}')
-            end = offset + struct.calcsize(self._order + code)
-        unpack = struct.Struct(''.join(layout)).unpack_from
-        if ascending == slots:
-            return unpack
-        reorder = itemgetter(*map(ascending.index, slots))
-        return lambda data: reorder(unpack(data))
-
-    def _walk(self, kind: Kind, name: str) -> Any:
-        if isinstance(kind, Struct):
-            if not kind.fields:
-                self._take(1, 1)  # an empty message has one unused byte
-            return SimpleNamespace(**{
-                name: self._walk(field, name) for name, field in kind.fields.items()})
-        if isinstance(kind, Array):
-            count = self._length() if kind.length is None else kind.length
-            if isinstance(kind.element, str) and kind.element != 'string':
-                return self._numbers(kind.element, count)
-            return [self._walk(kind.element, '') for _ in range(count)]
-        if kind == 'string':
-            return self._string(is_frame=name in _FRAME_FIELDS)
-        return self._numbers(kind, 1)[0]
-
-    def _numbers(self, kind: str, count: int) -> Slots:
-        code = _CODES[kind]
-        size = struct.calcsize(self._order + code)
-        start = self._take(size * count, size if count else 1)
-        return Slots(range(start, self._offset, size), code)
-
-    def _length(self) -> int:
-        start = self._take(4, 4)
-        self.marks.append(Slot(start, 'I'))
-        return int(struct.unpack_from(self._order + 'I', self._data, start)[0])
-
-    def _string(self, is_frame: bool) -> str:
-        size = self._length()
-        start = self._take(size, 1)
-        if size == 0:
-            return ''
-        if self._data[self._offset - 1] != 0:
+        self._data, self._order = data, BYTE_ORDERS[data[:2]]
+        self._unpack_length = _UNPACK_LENGTH[self._order]
+        # The start and end of every length and string. Unless `is_long`, a message of this size
+        # with the same bytes in these places has the same shape, frames and names.
+        self._marks: list[tuple[int, int]] = []
+        self._names: list[bytes] = []
+        self._starts: list[int] = []  # of the elements that hold the names
+        self._named: list[_Step] = []
+        self.is_long = False
+        try:
+            self.size = self._skip(plan.steps, _START)
+        except (struct.error, IndexError):
+            raise DropError(Cause.MALFORMED) from None
+        if self.size > len(data):
             raise DropError(Cause.MALFORMED)
-        if not is_frame:
-            self.marks.append(Slot(self._offset - 1, 'B'))
-            return ''
-        self.marks.append(Slot(start, f'{size}s'))
-        # As rclpy does: up to the first NUL, with a replacement for what is not UTF-8.
-        return self._data[start:self._offset].partition(b'\0')[0].decode(errors='replace')
+        self.marks, self._marks = tuple(self._marks), []
+        self.raw_names, self._names = tuple(self._names), []
+        self._places: dict[Path, tuple[Plan, int]] = {(): (plan, _START)}
 
-    def _take(self, size: int, alignment: int) -> int:
-        """Step over padding and `size` bytes, and return where those began."""
-        start = self._offset + (_START - self._offset) % alignment
-        self._offset = start + size
-        if self._offset > len(self._data):
-            raise DropError(Cause.MALFORMED)
-        return start
+    def names(self) -> list[str]:
+        """Return the strings that the plan collects."""
+        return list(map(_decode, self.raw_names))
+
+    def length(self, path: Path) -> int:
+        """Return the number of elements of an array."""
+        return self._elements(*self._locate(path))[0]
+
+    def text(self, path: Path) -> str:
+        """Return a string."""
+        start = self._locate(path)[1]
+        start += -start % 4 + 4
+        return _decode(self._data[start:start + self._unpack_length(self._data, start - 4)[0]])
+
+    def numbers(self, path: Path, parts: Sequence[str | int]) -> Getter:
+        """Return a function that unpacks these parts of a field from any message of this shape."""
+        slots = []
+        for part in parts:
+            plan, offset = self._locate((*path, part))
+            slots.append((offset, plan.code))
+        return _getter(self._order, tuple(slots))
+
+    def marks_getter(self) -> Getter:
+        """Return a function that gives what a message has in the places of `marks`."""
+        marks = (0, 2), *self.marks
+        return _getter(self._order, tuple((start, f'{end - start}s') for start, end in marks))
+
+    def _locate(self, path: Path) -> tuple[Plan, int]:
+        if place := self._places.get(path):
+            return place
+        plan, offset = self._locate(path[:-1])
+        step = path[-1]
+        if isinstance(step, str):
+            before, plan = plan.parts[step]
+            offset = self._skip(before, offset)
+        else:
+            count, offset = self._elements(plan, offset)
+            if not -count <= step < count:
+                raise DropError(Cause.MISSING)
+            plan = plan.parts[EACH][1]
+            if plan.steps is self._named:
+                offset = self._starts[step % count]
+            else:
+                offset = self._repeat(plan.steps, step % count, offset)
+        self._places[path] = plan, offset
+        return plan, offset
+
+    def _elements(self, plan: Plan | _Repeat, offset: int) -> tuple[int, int]:
+        """Return how many elements an array has, and where they start."""
+        if plan.length is not None:
+            return plan.length, offset
+        offset += -offset % 4
+        self._marks.append((offset, offset + 4))
+        return self._unpack_length(self._data, offset)[0], offset + 4
+
+    def _skip(self, steps: list[_Step], offset: int) -> int:
+        for step in steps:
+            if type(step) is list:
+                offset += step[offset & 7]
+            elif type(step) is _Repeat:
+                count, offset = self._elements(step, offset)
+                if step.is_named:
+                    self._named = step.steps
+                    for _ in range(count):
+                        self._starts.append(offset)
+                        offset = self._skip(step.steps, offset)
+                else:
+                    offset = self._repeat(step.steps, count, offset)
+            else:
+                data, start = self._data, offset + 3 & -4
+                offset = start + 4 + self._unpack_length(data, start)[0]
+                if data[offset - 1]:  # the closing NUL or, if there is no text, a byte of 0
+                    raise DropError(Cause.MALFORMED)
+                self._marks.append((start, offset))
+                if step is _NAME:
+                    self._names.append(data[start + 4:offset])
+        return offset
+
+    def _repeat(self, steps: list[_Step], count: int, offset: int) -> int:
+        if sizes := _fixed(steps):
+            return _after(sizes, count, offset)
+        if count <= _LONG:
+            for _ in range(count):
+                offset = self._skip(steps, offset)
+            return offset
+
+        self.is_long, singles, next_try = True, 0, 1
+        while count:
+            self._marks.clear()
+            start, offset = offset, self._skip(steps, offset)
+            count, singles = count - 1, singles + 1
+            stride = offset - start
+            if singles >= next_try and stride % 8 == 0 and 0 < len(self._marks) <= _LONG:
+                alike = self._count_alike(stride, count) if count > _LONG else 0
+                offset, count = offset + alike * stride, count - alike
+                next_try = singles * 2  # so that elements that all differ are tried seldom
+        return offset
+
+    def _count_alike(self, stride: int, count: int) -> int:
+        """Return how many of the next elements have the lengths and NULs of the one just walked."""
+        data = self._data
+        for start, end in self._marks:
+            for place in *range(start, start + 4), end - 1:
+                column = data[place + stride:place + stride * count + 1:stride]
+                if column != data[place:place + 1] * count:
+                    count = len(column) - len(column.lstrip(data[place:place + 1]))
+        return count
 
 
 def measure(schema: Struct, data: bytes) -> int:
@@ -150,4 +229,46 @@ def measure(schema: Struct, data: bytes) -> int:
 
     :raise DropError: if they do not hold a whole one.
     """
-    return Shape(schema, data)._offset
+    return Walk(Plan(schema), data).size
+
+
+def _fixed(steps: list[_Step]) -> list[int] | None:
+    return steps[0] if len(steps) == 1 and isinstance(steps[0], list) else None
+
+
+def _after(sizes: list[int], count: int, offset: int) -> int:
+    """Step over fixed-size elements. Only the first can differ from the others, by its padding."""
+    if not count:
+        return offset
+    offset += sizes[offset & 7]
+    return offset + (count - 1) * sizes[offset & 7]
+
+
+def _joined(first: list[_Step], second: list[_Step]) -> list[_Step]:
+    if (left := _fixed(first[-1:])) and (right := _fixed(second[:1])):
+        both = [size + right[start + size & 7] for start, size in enumerate(left)]
+        return [*first[:-1], both, *second[1:]]
+    return first + second
+
+
+@lru_cache(maxsize=4096)
+def _decode(text: bytes) -> str:
+    # As rclpy does: up to the first NUL, with a replacement for what is not UTF-8.
+    return text.partition(b'\0')[0].decode(errors='replace')
+
+
+@lru_cache(maxsize=2048)
+def _getter(order: str, slots: tuple[tuple[int, str], ...]) -> Getter:
+    """Return a function that unpacks the values with these `struct` codes, at or after offsets."""
+    ascending = sorted(slots)
+    layout, end = [order], 0
+    for offset, code in ascending:
+        size = struct.calcsize(order + code)
+        offset += (_START - offset) % size if len(code) == 1 else 0
+        layout.append(f'{offset - end}x{code}')
+        end = offset + size
+    unpack = struct.Struct(''.join(layout)).unpack_from
+    if ascending == list(slots):
+        return unpack
+    reorder = itemgetter(*map(ascending.index, slots))
+    return lambda data: reorder(unpack(data))

@@ -1,6 +1,8 @@
 """Why a sample is dropped, and what its user can do about it."""
 
 from enum import Enum
+import math
+from typing import NamedTuple
 
 
 class Cause(Enum):
@@ -38,3 +40,25 @@ class DropError(Exception):
         """Keep the cause."""
         super().__init__(cause.finding)
         self.cause = cause
+
+
+class Hindrance(Enum):
+    """How grave it is that messages give no sample."""
+
+    AWAITED = 'something has yet to come'
+    STOPPED = 'something no longer comes'
+    WRONG = 'the settings or the publishers must change'
+
+
+class Obstacle(NamedTuple):
+    """Why messages give no sample."""
+
+    hindrance: Hindrance
+    text: str
+
+
+def fault_of(*q: float) -> Cause | None:
+    """Return why a quaternion is no orientation, if it is none."""
+    if not all(map(math.isfinite, q)):
+        return Cause.NOT_FINITE
+    return None if any(q) else Cause.ZERO

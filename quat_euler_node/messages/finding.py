@@ -1,17 +1,18 @@
 """Which field of a message type holds the orientation."""
 
 from collections.abc import Iterator
+from itertools import product
 import re
 
+from quat_euler_node.messages.px4 import QUATERNIONS, is_px4
 from quat_euler_node.messages.schema import EACH, Array, Kind, Path, Struct, format_path, kind_at
-from quat_euler_node.settings import SettingError
+from quat_euler_node.settings import AUTO, SettingError, Settings
 
 FLOATS = 'float32', 'float64'
 
-
-def is_px4(schema: Struct) -> bool:
-    """Return whether PX4's habits apply: w first, NED, and a timestamp in microseconds."""
-    return schema.name.startswith('px4_msgs/')
+# What the string that names a body may be called, the surest first; and an array of such strings.
+_NAMES = 'child_frame_id', 'name', r'\w+_name'
+_LISTS = 'names?', r'\w+_names'
 
 
 def has_floats(kind: 'Kind | None', names: str) -> bool:
@@ -27,12 +28,8 @@ def is_float_array(kind: 'Kind | None', *lengths: int | None) -> bool:
 
 
 def orientations(schema: Struct) -> list[Path]:
-    """Return the fields that are certain to be orientations."""
-    return [
-        path for path, kind in _walk(schema, ())
-        if has_floats(kind, 'xyzw') or (
-            is_px4(schema) and is_float_array(kind, 4) and re.fullmatch(r'q(_d)?', str(path[-1])))
-    ]
+    """Return the fields that are certain to be orientations. Loose qx to qw are named by qx."""
+    return [path for path, kind in _walk(schema, ()) if _is_quaternion(schema, path, kind)]
 
 
 def is_orientation_type(schema: Struct) -> bool:
@@ -40,34 +37,57 @@ def is_orientation_type(schema: Struct) -> bool:
     return not schema.name.startswith('visualization_msgs/') and bool(orientations(schema))
 
 
-def find_quaternion(schema: Struct, field: str, child_frame: str) -> Path:
+def names_of(schema: Struct, array: Path) -> Path | None:
+    """Return the path, through EACH, of the strings that name the elements of an array."""
+    for holder, patterns, after in ((*array, EACH), _NAMES, ()), (array[:-1], _LISTS, (EACH,)):
+        kind = kind_at(schema, holder)
+        for pattern, name in product(patterns, kind.fields if isinstance(kind, Struct) else ()):
+            path = *holder, name, *after
+            if re.fullmatch(pattern, name) and kind_at(schema, path) == 'string':
+                return path
+    return None
+
+
+def find_quaternion(schema: Struct, settings: Settings) -> Path:
     """
     Return the path that `field` names or, without it, that of the type's only quaternion.
 
-    A path with EACH in it runs through the transforms of a TFMessage.
+    A path with EACH in it runs through an array from which `child_frame` picks by name.
 
     :raise SettingError: listing the `field` values that would work.
     """
-    if field:
+    if field := settings.field:
         path = _parse(schema, field)
         kind = kind_at(schema, path)
-        if not (has_floats(kind, 'xyzw') or is_float_array(kind, 4, None)):
+        if not (_is_quaternion(schema, path, kind) or is_float_array(kind, 4, None)):
             what = 'is not a quaternion in' if kind else 'does not exist in'
             raise SettingError(f'field {field} {what} {schema.name}. {_advice(schema)}')
         if path != _selectable(schema, path):
             raise SettingError(f'field {field} needs an index. {_advice(schema)}')
-        if child_frame and EACH not in path and _is_indexed_transform(schema, path):
+        if settings.child_frame and EACH not in path and _is_indexed_transform(schema, path):
             raise SettingError(f'field {field} and child_frame both pick a transform; set one')
         return path
 
-    found = orientations(schema)
-    if not found and not is_px4(schema):  # PX4 has many arrays of four that are no orientation
-        found = [path for path, kind in _walk(schema, ()) if is_float_array(kind, 4)]
+    certain = orientations(schema)
+    loose = [path for path in certain if path[-1:] == ('qx',)]
+    arrays = [  # PX4 has many arrays of four that are no orientation
+        path for path, kind in _walk(schema, ()) if is_float_array(kind, 4) and not is_px4(schema)]
+    found = [path for path in certain if path not in loose] or (
+        loose or arrays if settings.order == AUTO else arrays or loose)
     if not found:
         raise SettingError(f'{schema.name} holds no quaternion. {_advice(schema)}')
-    if len(found) > 1 or found[0] != _selectable(schema, found[0]):
+    # A rigid body often has markers with poses of their own.
+    picked = [path for path in found if path == _selectable(schema, path)]
+    if len(picked) != 1 or (len(found) > 1 and EACH not in picked[0]):
         raise SettingError(f'{schema.name} holds several quaternions. {_advice(schema)}')
-    return found[0]
+    return picked[0]
+
+
+def _is_quaternion(schema: Struct, path: Path, kind: 'Kind | None') -> bool:
+    if path[-1:] == ('qx',):
+        return all(kind_at(schema, (*path[:-1], f'q{part}')) in FLOATS for part in 'xyzw')
+    return has_floats(kind, 'xyzw') or (
+        is_px4(schema) and is_float_array(kind, 4) and path[-1] in QUATERNIONS)
 
 
 def _walk(kind: Kind, path: Path) -> Iterator[tuple[Path, Kind]]:
@@ -79,13 +99,9 @@ def _walk(kind: Kind, path: Path) -> Iterator[tuple[Path, Kind]]:
         yield from _walk(kind.element, (*path, EACH))
 
 
-def _is_transform(schema: Struct, path: Path) -> bool:
-    return kind_at(schema, (*path, 'child_frame_id')) == 'string'
-
-
 def _is_indexed_transform(schema: Struct, path: Path) -> bool:
     return any(
-        isinstance(step, int) and _is_transform(schema, path[:n + 1])
+        isinstance(step, int) and kind_at(schema, (*path[:n + 1], 'child_frame_id')) == 'string'
         for n, step in enumerate(path))
 
 
@@ -93,7 +109,7 @@ def _selectable(schema: Struct, path: Path) -> Path:
     """Put index 0 for each EACH but the first one that `child_frame` can pick from."""
     steps: Path = ()
     for step in path:
-        if step == EACH and (EACH in steps or not _is_transform(schema, (*steps, EACH))):
+        if step == EACH and (EACH in steps or not names_of(schema, steps)):
             step = 0
         steps += (step,)
     return steps

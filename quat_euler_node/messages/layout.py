@@ -2,18 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
+from quat_euler_node.messages import px4
 from quat_euler_node.messages.drops import Cause, DropError
-from quat_euler_node.messages.finding import find_quaternion, has_floats, is_float_array, is_px4
-from quat_euler_node.messages.schema import EACH, Array, Path, Struct, format_path, kind_at
+from quat_euler_node.messages.finding import find_quaternion, has_floats, is_float_array, names_of
+from quat_euler_node.messages.schema import EACH, Array, Getter, Path, Struct, format_path, kind_at
 from quat_euler_node.settings import AUTO, SettingError, Settings
 
 Stamp = tuple[int, int]  # seconds and nanoseconds
-
-# A getter takes a serialized message and returns some of its numbers.
-Getter = Callable[[Any], tuple[Any, ...]]
-MakeGetter = Callable[[Sequence[Any]], Getter]
+NO_STAMP = 0, 0
 
 _MOST_FRAMES = 1000
 
@@ -27,24 +25,46 @@ _COMPANIONS = (
     ('angular_velocity', 'orientation', 'angular_velocity'),
     ('angular_velocity', 'pose.pose.orientation', 'twist.twist.angular'),
     ('angular_velocity', 'q', 'angular_velocity'),
+    ('acceleration_flag', 'orientation', 'linear_acceleration_covariance'),
+    ('acceleration', 'orientation', 'linear_acceleration'),
     ('position', 'orientation', 'position'),
     ('position', 'rotation', 'translation'),
     ('position', 'q', 'position'),
 )
 
 
-@dataclass(frozen=True, slots=True)
+class Message(Protocol):
+    """A message, serialized or not. A path to an index that is not there raises DropError."""
+
+    def names(self) -> list[str]:
+        """Return the strings at the layout's `names`."""
+
+    def length(self, path: Path) -> int:
+        """Return the number of elements of an array."""
+
+    def text(self, path: Path) -> str:
+        """Return a string."""
+
+    def numbers(self, path: Path, parts: Sequence[str | int]) -> Getter:
+        """Return a getter for some members of a field."""
+
+
+@dataclass(slots=True)
 class View:
     """One orientation in a message. Only the getters that are called cost anything."""
 
     frame: str
     stamp: Getter | None
     quaternion: Getter  # x, y, z, w, whatever the message's order
-    orientation_flag: Getter | None = None  # -1 if there is no orientation
-    velocity_flag: Getter | None = None  # -1 if there is no angular velocity
+    sensor: str = ''  # the frame whose orientation this is, where the message names it
+    orientation_flag: Getter | None = None  # each flag is -1 if there is no such value
+    velocity_flag: Getter | None = None
+    acceleration_flag: Getter | None = None
     angular_velocity: Getter | None = None
+    acceleration: Getter | None = None
     covariance: Getter | None = None  # 3x3, row-major
     position: Getter | None = None
+    reference: Getter | None = None  # PX4's word on what the quaternion is measured against
 
 
 class Layout:
@@ -57,75 +77,96 @@ class Layout:
         :raise SettingError: if the settings do not pick exactly one quaternion.
         """
         self.schema = schema
-        self.path = find_quaternion(schema, settings.field, settings.child_frame)
-        self.is_tf = EACH in self.path
+        self.path = find_quaternion(schema, settings)
+        self.is_tf = EACH in self.path  # a TFMessage, or any other array of named bodies
+        self.names = names_of(schema, self.path[:self.path.index(EACH)]) if self.is_tf else None
         self.child_frame = settings.child_frame
+        self.picks: Callable[[str], bool] = settings.child_frame.__eq__
         self.frames_seen: set[str] = set()
-        self.default_axes = 'ned' if is_px4(schema) else 'enu'
-        self._has_microseconds = is_px4(schema) and schema.fields.get('timestamp') == 'uint64'
+        is_px4 = px4.is_px4(schema)
+        self.default_axes = 'ned' if is_px4 else 'enu'
+        self._has_microseconds = is_px4 and schema.fields.get('timestamp') == 'uint64'
 
-        self._is_array = isinstance(kind_at(schema, self.path), Array)
-        parts: Sequence[str | int] = 'xyzw'
-        if self._is_array:
-            if settings.order == AUTO and not is_px4(schema):
+        self.is_array = isinstance(kind_at(schema, self.path), Array)
+        self.holds = settings.fields_hold  # which component each of the four members holds
+        parent, members = self.path, list[str | int]('xyzw')
+        if self.is_array:
+            if settings.order == AUTO and not is_px4:
                 raise SettingError(
                     f'field {format_path(self.path)} of {schema.name} is a plain array, which '
                     'does not say where w is. Set order to xyzw or wxyz')
-            parts = (0, 1, 2, 3) if settings.order == 'xyzw' else (1, 2, 3, 0)
-        self._groups = {'quaternion': (self.path, parts), **self._companions()}
+            self.holds = 'wxyz' if settings.order == AUTO else settings.order
+            members = [0, 1, 2, 3]
+        elif isinstance(kind_at(schema, self.path), str):
+            parent, members = self.path[:-1], ['qx', 'qy', 'qz', 'qw']
+        parts = [members[self.holds.index(component)] for component in 'xyzw']
+        self.roles = {'quaternion': (parent, parts), **self._companions()}
+        if settings.ignore_covariance_flag:
+            self.roles.pop('orientation_flag', None)
+        if field := px4.reference_field(schema):
+            self.roles['reference'] = (), [field]
 
-        nearest_first = ((*self.path[:n], 'header') for n in range(len(self.path), -1, -1))
-        self._headers = [path for path in nearest_first if self._is_header(path)]
+        outwards = [self.path[:n] for n in range(len(self.path), -1, -1)]
+        self._headers = [(*path, 'header') for path in outwards if self._has_header(path)]
+        children = ((*path, 'child_frame_id') for path in outwards)
+        self._child = next((path for path in children if kind_at(schema, path) == 'string'), None)
+        self._is_imu = 'acceleration' in self.roles and bool(self._headers)
+        if settings.body_frame and not (self._child or self._is_imu):
+            raise SettingError(
+                f"body_frame needs the sensor's frame, and {schema.name} is no Imu and has no "
+                'child_frame_id. Use mount_rpy_deg')
 
-    def views(self, message: Any, make_getter: MakeGetter) -> list[View]:
+    def views(self, message: Message) -> list[View]:
         """
-        Return the orientations of a message: one, or as many as match `child_frame`.
+        Return the orientations of a message: one, or as many as `picks` takes by name.
 
-        :param message: any object with the type's fields.
-        :param make_getter: turns some of that object's numbers into a getter.
         :raise DropError: if the field is not in this message.
         """
         if not self.is_tf:
-            return [self._view(message, 0, make_getter)]
-        transforms = _follow(message, self.path[:self.path.index(EACH)], 0)
-        children = [transform.child_frame_id.lstrip('/') for transform in transforms]
+            return [self._view(message, 0)]
+        names = [name.lstrip('/') for name in message.names()]
         if len(self.frames_seen) < _MOST_FRAMES:
-            self.frames_seen.update(filter(None, children))
-        return [
-            self._view(message, index, make_getter)
-            for index, child in enumerate(children) if child and child == self.child_frame
-        ]
+            self.frames_seen.update(names)
+        if len(names) != message.length(self.path[:self.path.index(EACH)]):
+            raise DropError(Cause.MISSING)  # names in an array of their own, and out of step
+        picks = self.picks
+        return [self._view(message, n) for n, name in enumerate(names) if name and picks(name)]
 
     def describe_frames(self) -> str:
         """Say that `child_frame` has matched nothing, and what would have."""
+        what = 'transforms' if self._child else 'bodies'
+        if self.frames_seen == {''}:
+            field = format_path(_at(self.path, 0))
+            return f'its {what} have no names. Set field to one by its index, such as {field}'
         found = (f'child_frame {self.child_frame} never appears' if self.child_frame
-                 else 'this topic holds many transforms')
-        frames = ', '.join(sorted(self.frames_seen)) or '(none seen)'
+                 else f'this topic holds many {what}')
+        frames = ', '.join(sorted(self.frames_seen - {''})) or '(none seen)'
         return f'{found}. Set child_frame to one of: {frames}'
 
-    def _view(self, message: Any, index: int, make_getter: MakeGetter) -> View:
-        if self._is_array and len(_follow(message, self.path, index)) != 4:
+    def _view(self, message: Message, index: int) -> View:
+        if self.is_array and message.length(_at(self.path, index)) != 4:
             raise DropError(Cause.MISSING)
-        getters = {}
-        for role, (path, parts) in self._groups.items():
-            parent = _follow(message, path, index)
-            getters[role] = make_getter([_follow(parent, (part,), index) for part in parts])
+        getters = {
+            role: message.numbers(_at(path, index), parts)
+            for role, (path, parts) in self.roles.items()}
 
-        # The poses of a Path often leave their own headers blank.
-        headers = [_follow(message, path, index) for path in self._headers]
-        if headers:
-            header = next((header for header in headers if header.frame_id), headers[-1])
-            stamp = make_getter([header.stamp.sec, header.stamp.nanosec])
-            return View(header.frame_id, stamp, **getters)
-        if self._has_microseconds:
-            return View('', _from_microseconds(make_getter([message.timestamp])), **getters)
-        return View('', None, **getters)
+        frame, stamp, header = '', None, None
+        for path in self._headers:  # the poses of a Path often leave their own headers blank
+            header = _at(path, index)
+            if frame := message.text((*header, 'frame_id')):
+                break
+        if header:
+            stamp = message.numbers((*header, 'stamp'), ('sec', 'nanosec'))
+        elif self._has_microseconds:
+            stamp = _from_microseconds(message.numbers((), ('timestamp',)))
+        sensor = message.text(_at(self._child, index)) if self._child else frame * self._is_imu
+        return View(frame, stamp, sensor=sensor.lstrip('/'), **getters)
 
     def _companions(self) -> dict[str, tuple[Path, Sequence[str | int]]]:
         found = {}
         for role, end, replacement in _COMPANIONS:
             steps = tuple(end.split('.'))
-            if self.path[-len(steps):] == steps and (end != 'q' or is_px4(self.schema)):
+            if self.path[-len(steps):] == steps and (end != 'q' or px4.is_px4(self.schema)):
                 path = (*self.path[:-len(steps)], *replacement.split('.'))
                 if parts := self._parts(role, path):
                     found[role] = path, parts
@@ -142,20 +183,18 @@ class Layout:
             return range(9) if is_float_array(kind, 9) else ()
         return 'xyz' if has_floats(kind, 'xyz') else range(3) if is_float_array(kind, 3) else ()
 
-    def _is_header(self, path: Path) -> bool:
+    def _has_header(self, path: Path) -> bool:
         fields = ('stamp', 'sec'), ('stamp', 'nanosec'), ('frame_id',)
-        kinds = [kind_at(self.schema, path + field) for field in fields]
+        kinds = [kind_at(self.schema, (*path, 'header', *field)) for field in fields]
         return kinds == ['int32', 'uint32', 'string']
 
 
-def _follow(value: Any, path: Path, each: int) -> Any:
-    try:
-        for step in path:
-            step = each if step == EACH else step
-            value = value[step] if isinstance(step, int) else getattr(value, step)
-    except IndexError:
-        raise DropError(Cause.MISSING) from None
-    return value
+def _at(path: Path, index: int) -> Path:
+    """Put an index in the place of EACH."""
+    if EACH not in path:
+        return path
+    split = path.index(EACH)
+    return (*path[:split], index, *path[split + 1:])
 
 
 def _from_microseconds(microseconds: Getter) -> Getter:

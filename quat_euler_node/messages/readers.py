@@ -5,17 +5,17 @@ from typing import Any
 
 from quat_euler_node.messages import cdr
 from quat_euler_node.messages.drops import Cause, DropError
-from quat_euler_node.messages.layout import Getter, Layout, View
+from quat_euler_node.messages.layout import Layout, View
+from quat_euler_node.messages.schema import EACH, Getter, Path
 
 # Bounds on the cache of shapes: on its memory, and on the search among those of one size.
-_MOST_MARKS = 20_000
-_MOST_SHAPES = 64
+_MOST_MARKS, _MOST_SHAPES, _MOST_OF_A_SIZE = 256, 256, 16
 
 
 class DeserializingReader:
     """Read through ordinary deserialization, which serves every type and encoding."""
 
-    def __init__(self, layout: Layout, deserialize: Callable[[bytes], Any]) -> None:
+    def __init__(self, layout: Layout, deserialize: Callable[[bytes], object]) -> None:
         """Take a function from bytes to a message object."""
         self.layout = layout
         self._deserialize = deserialize
@@ -30,18 +30,21 @@ class DeserializingReader:
             message = self._deserialize(data)
         except Exception as error:  # each middleware and library raises its own kinds
             raise DropError(Cause.MALFORMED) from error
-        return self.layout.views(message, _constant)
+        return self.layout.views(_Deserialized(message, self.layout.names))
+
+    def forget(self) -> None:
+        """Take note that the layout now picks other names."""
 
 
 class BytesReader(DeserializingReader):
     """Read plain CDR in place, and deserialize only what is something else."""
 
-    def __init__(self, layout: Layout, deserialize: Callable[[bytes], Any]) -> None:
+    def __init__(self, layout: Layout, deserialize: Callable[[bytes], object]) -> None:
         """Start with no known shapes."""
         super().__init__(layout, deserialize)
-        self._can_walk = cdr.can_walk(layout.schema)
-        self._shapes: dict[int, list[tuple[Getter, Any, list[View]]]] = {}
-        self._marks = 0
+        self._plan = cdr.Plan(layout.schema, layout.names) if cdr.can_walk(layout.schema) else None
+        self._shapes: dict[int, list[tuple[Getter, object, list[View]]]] = {}  # by size
+        self._seen_once: set[int] = set()
 
     def views(self, data: bytes) -> list[View]:
         """
@@ -54,21 +57,61 @@ class BytesReader(DeserializingReader):
                 return views
         if data[:2] not in cdr.PLAIN_ENCODINGS:
             raise DropError(Cause.MALFORMED)
-        if not self._can_walk or data[:2] not in cdr.BYTE_ORDERS:
+        if not self._plan or data[:2] not in cdr.BYTE_ORDERS:
             return super().views(data)
 
-        shape = cdr.Shape(self.layout.schema, data)
-        views = self.layout.views(shape.tree, shape.getter)
-        if self._marks > _MOST_MARKS:
-            self._shapes.clear()
-            self._marks = 0
-        self._marks += len(shape.marks)
-        get_marks = shape.getter(shape.marks)
-        others = self._shapes.get(len(data), [])[:_MOST_SHAPES - 1]
-        self._shapes[len(data)] = [(get_marks, get_marks(data), views), *others]
+        walk = cdr.Walk(self._plan, data)
+        views = self.layout.views(walk)
+        if not walk.is_long and len(walk.marks) <= _MOST_MARKS:
+            self._remember(walk, data, views)
         return views
 
+    def forget(self) -> None:
+        """Take note that the layout now picks other names."""
+        self._shapes.clear()
+        self._seen_once.clear()
 
-def _constant(numbers: Sequence[Any]) -> Getter:
-    values = tuple(number.item() if hasattr(number, 'item') else number for number in numbers)
-    return lambda _: values
+    def _remember(self, walk: cdr.Walk, data: bytes, views: list[View]) -> None:
+        """Keep a shape when it comes for the second time, as keeping costs more than walking."""
+        key = hash((len(data), walk.marks, walk.raw_names))
+        if key in self._seen_once:
+            get_marks = walk.marks_getter()
+            others = self._shapes.get(len(data), [])[:_MOST_OF_A_SIZE - 1]
+            self._shapes[len(data)] = [(get_marks, get_marks(data), views), *others]
+        elif len(self._seen_once) < _MOST_SHAPES:
+            self._seen_once.add(key)
+        else:
+            self.forget()
+
+
+class _Deserialized:
+    """A message object, as a layout reads it."""
+
+    def __init__(self, message: object, names: Path | None) -> None:
+        self._message, self._names = message, names or ()
+
+    def names(self) -> list[str]:
+        split = self._names.index(EACH)
+        elements = _follow(self._message, self._names[:split])
+        return [_follow(element, self._names[split + 1:]) for element in elements]
+
+    def length(self, path: Path) -> int:
+        return len(_follow(self._message, path))
+
+    def text(self, path: Path) -> str:
+        return str(_follow(self._message, path))
+
+    def numbers(self, path: Path, parts: Sequence[str | int]) -> Getter:
+        field = _follow(self._message, path)
+        numbers = (_follow(field, (part,)) for part in parts)
+        values = tuple(number.item() if hasattr(number, 'item') else number for number in numbers)
+        return lambda _: values
+
+
+def _follow(value: Any, path: Path) -> Any:
+    try:
+        for step in path:
+            value = value[step] if isinstance(step, int) else getattr(value, step)
+    except IndexError:
+        raise DropError(Cause.MISSING) from None
+    return value

@@ -1,6 +1,6 @@
 """A message type as plain data, whether it comes from a ROS installation or from a bag."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 import sys
 from typing import Any, NamedTuple, TypeAlias
@@ -13,6 +13,9 @@ Kind: TypeAlias = 'Struct | Array | str'
 # Field names and indexes, from the message down. EACH stands for every index.
 Path: TypeAlias = tuple[str | int, ...]
 EACH = '[]'
+
+# A getter takes a message as it came, which is mostly bytes, and returns some of its numbers.
+Getter: TypeAlias = Callable[[Any], tuple[Any, ...]]
 
 _FROM_IDL = {'boolean': 'bool', 'octet': 'byte', 'float': 'float32', 'double': 'float64'}
 

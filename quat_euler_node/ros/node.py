@@ -15,6 +15,8 @@ from quat_euler_node.ros.inputs.notices import Notice
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs import diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
+from quat_euler_node.ros.inputs.tf import TfInputs
+from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.ros.parameters import Inputs, Parameters
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import parameter_overrides
@@ -50,6 +52,7 @@ class QuatEulerNode(Node):
             self._settings = Parameters(self, self._given(), self._reconfigure)
             self._diagnostics = advertise(self, DiagnosticArray, '/diagnostics', qos_profile(10))
             self._timekeeper = Timekeeper(self)
+            self._trees = TfInputs(self, self._timekeeper)
             self._sources = {
                 prefix: self._add_source(prefix, settings)
                 for prefix, settings in self._settings.inputs.items()}
@@ -59,6 +62,7 @@ class QuatEulerNode(Node):
         own_outputs = {name for _, outputs in self._sources.values() for name in outputs.names}
         for stream, _ in self._sources.values():
             stream.matcher.own_outputs = own_outputs
+        offer_tare(self, {prefix[:-1]: stream for prefix, (stream, _) in self._sources.items()})
 
         # On a steady clock, so that faults are reported while simulated time stands still.
         self._ticks = self._visits = 0
@@ -82,7 +86,8 @@ class QuatEulerNode(Node):
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
         outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)
-        stream = Stream(self, self._timekeeper, settings, outputs.publish, outputs.latch)
+        stream = Stream(
+            self, self._timekeeper, self._trees, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
             f'{axis} = {name} ({meaning})' for axis, name, meaning
@@ -90,6 +95,9 @@ class QuatEulerNode(Node):
         self.get_logger().info(
             f'reading {stream.matcher.topic}, publishing {outputs.euler.name} in '
             f'{"degrees" if settings.degrees else "radians"}: {legend}')
+        if changed := settings.differences():
+            values = ', '.join(f'{name}={value}' for name, value in changed.items())
+            self.get_logger().info(f'{stream.matcher.topic}: not at their defaults: {values}')
         return _Source(stream, outputs)
 
     def _reconfigure(self, inputs: Inputs) -> None:

@@ -93,6 +93,7 @@ def _resolve(given: Mapping[str, Any]) -> tuple[Settings, Inputs]:
     for prefix in [f'{source}.' for source in top.sources] or ['']:
         own = {name: given[prefix + name] for name in _PER_SOURCE if prefix + name in given}
         inputs[prefix] = top.updated(own, prefix=prefix)
+        inputs[prefix].refuse_incomplete(prefix)
     return top, inputs
 
 

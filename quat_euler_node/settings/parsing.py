@@ -34,13 +34,17 @@ def text(value: object) -> str:
     return str(value).strip().strip('\'"').strip()
 
 
+def word(value: object) -> str:
+    """Return a keyword in lower case and with _ between its parts, or 'auto' for a blank."""
+    return re.sub(r'[-\s]+', '_', text(value).lower()) or 'auto'
+
+
 def choice(options: Collection[str], accepts: str = '') -> Parser:
     """Accept one of some words. Where 'auto' is one, a blank means it too."""
     def clean(value: object) -> str:
-        word = re.sub(r'[-\s]+', '_', text(value).lower()) or 'auto'
-        if word not in options:
+        if word(value) not in options:
             raise ValueError(value)
-        return word
+        return word(value)
 
     *others, last = options
     return Parser(clean, accepts or f'{", ".join(others)} or {last}')
@@ -49,10 +53,9 @@ def choice(options: Collection[str], accepts: str = '') -> Parser:
 def matching(pattern: str, accepts: str) -> Parser:
     """Accept a blank, or text that fits a regular expression."""
     def clean(value: object) -> str:
-        word = text(value)
-        if word and not re.fullmatch(pattern, word, re.ASCII):
+        if text(value) and not re.fullmatch(pattern, text(value), re.ASCII):
             raise ValueError(value)
-        return word
+        return text(value)
 
     return Parser(clean, accepts)
 
@@ -103,10 +106,9 @@ def items(value: Any) -> list[Any]:
 
 
 def _boolean(value: object) -> bool:
-    word = text(str(value)).lower()
-    if word not in _TRUE + _FALSE:
+    if word(str(value)) not in _TRUE + _FALSE:
         raise ValueError(value)
-    return word in _TRUE
+    return word(str(value)) in _TRUE
 
 
 def _three_numbers(value: Any) -> tuple[float, float, float]:

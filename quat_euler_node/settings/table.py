@@ -3,9 +3,10 @@
 from collections.abc import Collection, Mapping
 import dataclasses
 from enum import IntEnum
+from itertools import permutations
 from typing import Any, NamedTuple
 
-from quat_euler_node.core.axes import AXES
+from quat_euler_node.core.axes import NAMED_AXES, axes_named
 from quat_euler_node.core.conventions import CODES, CONVENTIONS, NAMED
 from quat_euler_node.settings import parsing
 
@@ -71,6 +72,13 @@ _STEP = r'\s*[A-Za-z]\w*\s*(\[\s*(-?\d+)?\s*\])?\s*'
 _TOKEN = r'[A-Za-z_]\w*'
 
 
+def _axes(value: object) -> str:
+    name = parsing.word(value).replace('_/', '/').replace('/_', '/')
+    if name != AUTO:
+        axes_named(name)
+    return name
+
+
 @dataclasses.dataclass(frozen=True)
 class Settings:
     """Clean values of all the settings."""
@@ -80,8 +88,9 @@ class Settings:
         parsing.choice(CONVENTIONS, f'{", ".join(NAMED)} or a code such as sxyz or rzyx'),
         'Which angles to report. Default: hab (heading, attitude, bank).')
     axes: str = _setting(
-        AUTO, parsing.choice(
-            [*AXES, AUTO], f'{", ".join(AXES)} or auto (a code such as sxyz is a convention)'),
+        AUTO, parsing.Parser(_axes, (
+            f'{", ".join(NAMED_AXES)}, auto, or WORLD/BODY in letters of one handedness, such as '
+            'ned/flu (a code such as sxyz is a convention)')),
         "What the quaternion's axes mean. Default: enu, or ned for px4_msgs.")
     degrees: bool = _setting(
         False, parsing.BOOLEAN, 'Degrees in place of radians.')
@@ -105,7 +114,8 @@ class Settings:
             rf'{_STEP}(\.{_STEP})*', 'a path such as pose.orientation or poses[2].orientation'),
         'Where the quaternion is in the message. Default: found from the type.', Scope.MESSAGE)
     child_frame: str = _setting(
-        '', parsing.FRAME, 'Which transform of a TFMessage to read.', Scope.MESSAGE)
+        '', parsing.FRAME, 'Which transform of a TFMessage, or which named body, to read.',
+        Scope.MESSAGE)
     type: str = _setting(
         '', parsing.matching(
             r'(?i)[a-z]\w*/(msg/)?[a-z]\w*', 'a type such as sensor_msgs/msg/Imu'),
@@ -127,6 +137,31 @@ class Settings:
     sources: tuple[str, ...] = _setting(
         (), parsing.NAMES,
         'Several inputs, each with settings NAME.topic, NAME.axes and so on.', Scope.NODE)
+    inverse: bool = _setting(
+        False, parsing.BOOLEAN, 'The source sends the opposite rotation (the conjugate).')
+    fields_hold: str = _setting(
+        'xyzw', parsing.choice(
+            [*map(''.join, permutations('xyzw'))], 'the letters x, y, z and w in any order'),
+        'What the fields named x, y, z and w really hold: wxyz if x holds w. Default: xyzw.',
+        Scope.MESSAGE)
+    ignore_covariance_flag: bool = _setting(
+        False, parsing.BOOLEAN, 'Convert samples although orientation_covariance[0] is -1.',
+        Scope.MESSAGE)
+    rates_from: str = _setting(
+        'gyro', parsing.choice(['gyro', 'quaternion']),
+        'The source of the rates: the angular velocity, or successive samples. Default: gyro.',
+        Scope.MESSAGE)
+    tare: bool = _setting(
+        False, parsing.BOOLEAN, "Make the first sample's heading read heading_offset_deg.",
+        Scope.MESSAGE)
+    check: bool = _setting(
+        True, parsing.BOOLEAN, 'Watch for a sensor that contradicts itself. Default: true.',
+        Scope.MESSAGE)
+    parent_frame: str = _setting(
+        '', parsing.FRAME, 'Report child_frame in this frame, through TF.', Scope.MESSAGE)
+    body_frame: str = _setting(
+        '', parsing.FRAME, "Report this frame's angles, with the sensor's mount from static TF.",
+        Scope.MESSAGE)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',
@@ -145,11 +180,36 @@ class Settings:
             parsed = known[name].parse(value, prefix + name)
             clean[name] = known[name].default if parsed == '' else parsed
         result = dataclasses.replace(self, **clean)
-        if result.heading_offset_deg and result.convention in CODES:
-            raise SettingError(
-                f'{prefix}heading_offset_deg is {result.heading_offset_deg:g}, but convention '
-                f'{result.convention} has no heading; it takes 0, or use {", ".join(NAMED)}')
+        result._refuse_conflicts(prefix)
         return result
+
+    def _refuse_conflicts(self, prefix: str) -> None:
+        for name, neutral in ('heading_offset_deg', '0'), ('tare', 'false'):
+            if getattr(self, name) and self.convention in CODES:
+                found = 'true' if name == 'tare' else f'{self.heading_offset_deg:g}'
+                raise SettingError(
+                    f'{prefix}{name} is {found}, but convention {self.convention} has no heading; '
+                    f'it takes {neutral}, or use {", ".join(NAMED)}', name, 'convention')
+        if self.body_frame and any(self.mount_rpy_deg):
+            raise SettingError(
+                f'{prefix}mount_rpy_deg and body_frame both give the mount; set one',
+                'mount_rpy_deg', 'body_frame')
+        if self.body_frame and self.axes != AUTO and axes_named(self.axes).handedness < 0:
+            raise SettingError(
+                f'{prefix}axes is {self.axes}, which is left-handed, and TF is not; use '
+                'mount_rpy_deg in place of body_frame', 'axes', 'body_frame')
+
+    def refuse_incomplete(self, prefix: str = '') -> None:
+        """Raise SettingError if an input with these settings lacks one that it needs."""
+        if self.parent_frame and self.child_frame in ('', self.parent_frame):
+            raise SettingError(
+                f'{prefix}parent_frame is {self.parent_frame}; set child_frame to another frame, '
+                'whose orientation in it is wanted', 'parent_frame')
+
+    def differences(self) -> dict[str, Any]:
+        """Return an input's values that are not the defaults."""
+        values = self.values(Scope.SOURCE)
+        return {name: value for name, value in values.items() if value != SETTINGS[name].default}
 
     def values(self, scope: Scope) -> dict[str, Any]:
         """Return the values of one scope by name."""

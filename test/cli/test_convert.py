@@ -31,7 +31,7 @@ def test_angles(cli, words, expected):
     ('0 -inf 0 1', 'is not finite'),
     ('0 0 1', 'it takes four numbers'),
     ('0 0 0,7 0,7', 'it takes four numbers'),
-    ('0 0 0 1 --axes nwu', "axes is 'nwu'; it takes enu"),
+    ('0 0 0 1 --axes nwd', "axes is 'nwd'; it takes enu"),
     ('0 0 0 1 --degrees=perhaps', 'it takes true or false'),
     ('0 0 0 1 --axis ned', 'there is no flag --axis; did you mean --axes?'),
 ])

@@ -3,7 +3,8 @@
 import os
 
 if os.environ.get('QUAT_EULER_FAULTS'):
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE='SUBNET', ROS_LOCALHOST_ONLY='0')
+    os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'SUBNET'
+    os.environ.pop('ROS_LOCALHOST_ONLY', None)
 else:
     collect_ignore_glob = ['test_*.py']
 

@@ -52,7 +52,7 @@ def test_a_later_value_wins_whatever_its_type(robot, tmp_path):
 
 
 @pytest.mark.parametrize(('rules', 'line'), [
-    (['axes:=nwu'], "axes is 'nwu'; it takes enu, ned, y_up, optical or auto"),
+    (['axes:=nwd'], "axes is 'nwd'; it takes enu, ned, y_up, optical, nwu"),
     (['child_frame:=y'], 'child_frame is True; it takes a frame name (in quotes'),
     (['use_sim_time:=sometimes'], "use_sim_time is 'sometimes'; it takes true or false"),
     (['sources:=imu', 'imu.depth:=0'], 'imu.depth is 0; it takes a whole number from 1'),

@@ -37,7 +37,7 @@ def test_loose_forms_equal_the_clean_one(name, clean, typed):
 
 @pytest.mark.parametrize(('name', 'values'), [
     ('convention', ['euler', 'sxxy', '', 3, None]),
-    ('axes', ['nwu', True]),
+    ('axes', ['nwd', True]),
     ('degrees', ['maybe', 2, '', None]),
     ('order', ['zyxw']),
     ('pole_margin_deg', [-1, 90, 'nan', True]),

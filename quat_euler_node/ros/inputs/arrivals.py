@@ -25,8 +25,8 @@ class Loss(Enum):
     """Where messages went missing, and what to do about it."""
 
     ON_THE_WAY = (
-        'the middleware lost {:,} messages on the way. Check the network and the load, and '
-        'publish reliably with a deeper queue.')
+        'the middleware lost {:,} messages on the way. Check the network, and the load on both '
+        'ends; a best-effort publisher sends nothing twice.')
     IN_THE_QUEUE = (
         "{:,} messages were lost because the node's own queue overflowed. Raise its depth "
         'setting, or give it more CPU.')

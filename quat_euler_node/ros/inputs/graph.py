@@ -9,9 +9,13 @@ from rclpy.node import Node
 
 from quat_euler_node.messages.finding import is_orientation_type
 from quat_euler_node.messages.schema import from_class, load_class
+from quat_euler_node.ros.runtime.process import is_ordinary_client
 from quat_euler_node.settings import SettingError
 
 NOTHING_FOUND = 'No topic holds an orientation; check the publisher and ROS_DOMAIN_ID.'
+_HIDDEN = (
+    'A discovery server hides topics from an ordinary client: start this process with '
+    'ROS_SUPER_CLIENT=TRUE, or set type.')
 
 # With no input, the graph is searched after this long, and then at ever longer intervals.
 _FIRST_SURVEY, _LONGEST_INTERVAL = 3.5, 30.0
@@ -38,6 +42,8 @@ class Survey:
         others = f'These topics hold an orientation: {found}' if found else ''
         if any(name == topic for name, _ in self._found):
             return f'no input has come, although the topic has a publisher. {others}'.strip()
+        if is_ordinary_client():
+            return f'no input has come. {_HIDDEN}'
         return f'no input has come. {others or NOTHING_FOUND}'
 
     def _sift(self, topics: list[tuple[str, str]]) -> None:

@@ -1,11 +1,12 @@
 """How an input is doing, judged from its counters a few times a second and never per message."""
 
 from collections import deque
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from enum import Enum
 import math
 from typing import NamedTuple
 
+from quat_euler_node.messages.drops import Hindrance, Obstacle
 from quat_euler_node.ros.inputs.clock import STANDS_STILL, Timekeeper
 
 # Seconds of silence before a fast input is stale, and for which a drop stays reported.
@@ -28,6 +29,11 @@ class State(Enum):
     MISCONFIGURED = 'misconfigured'
 
 
+_HINDERED = {
+    Hindrance.AWAITED: State.WAITING, Hindrance.STOPPED: State.STALE,
+    Hindrance.WRONG: State.MISCONFIGURED}
+
+
 class Fault(NamedTuple):
     """How many samples one cause has cost so far, and what to say about it."""
 
@@ -45,7 +51,7 @@ class Facts(NamedTuple):
     converted: int
     faults: Mapping[Hashable, Fault]
     doubts: Mapping[str, str]
-    obstacle: tuple[State, str] | None  # why no sample could come, should none do so
+    obstacle: Callable[[], Obstacle | None]  # why no sample comes; asked only if none does
 
 
 class Health:
@@ -92,6 +98,17 @@ class Health:
             f'{state.value}: {reason}' if reason else state.value
             for state, reason in self.states.items())
 
+    @property
+    def has_stopped(self) -> bool:
+        """Whether valid samples came once, and do so no longer."""
+        return bool(self._converted) and (
+            self._only_drops or self.state in (State.WAITING, State.STALE, State.MISCONFIGURED))
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether it has been matched for long enough to expect samples."""
+        return self._clock.wall - self._matched_wall > PATIENCE
+
     def is_silent(self, samples: int) -> bool:
         """Return whether samples are overdue, sooner than the input is called stale."""
         silence = self._clock.wall - self._last_wall
@@ -135,19 +152,23 @@ class Health:
         if facts.problem:
             return State.MISCONFIGURED, facts.problem
         if not facts.is_matched:
-            return State.WAITING, ''
+            return State.WAITING, obstacle.text if (obstacle := facts.obstacle()) else ''
         if self.is_static:
-            return facts.obstacle
+            return None
 
         if self._clock.wall - max(self._last_wall, self._matched_wall) > PATIENCE:
             silence = self._clock.time - max(self._last_arrival, self._matched_at)
             if silence > self.patience:
-                return facts.obstacle or (
-                    State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s')
+                if obstacle := facts.obstacle():
+                    return _HINDERED[obstacle.hindrance], obstacle.text
+                return State.STALE, f'a publisher is there, but no sample came for {silence:.0f} s'
             if self._clock.stands_still:
-                return State.PAUSED, STANDS_STILL
+                obstacle = facts.obstacle()
+                return State.PAUSED, STANDS_STILL + (f' Also, {obstacle.text}' if obstacle else '')
         if self._last_wall < self._matched_wall:
-            return State.WAITING, 'one has matched, and has sent no sample yet'
+            obstacle = facts.obstacle()
+            return State.WAITING, (
+                obstacle.text if obstacle else 'one has matched, and has sent no sample yet')
         return None
 
     def _troubles(self, facts: Facts) -> Iterator[tuple[State, str]]:

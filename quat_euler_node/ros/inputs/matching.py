@@ -36,11 +36,11 @@ class Matcher:
 
     def __init__(
         self, node: Node, settings: Settings, on_message: Callable[[bytes], None],
-        before_subscribing: Callable[[Offer, BytesReader], None],
+        before_subscribing: Callable[[Offer, BytesReader], None], latched_only: bool = False,
     ) -> None:
-        """Prepare; `poll` does the subscribing."""
+        """Prepare; `poll` does the subscribing. `latched_only` passes over other publishers."""
         self._node, self._settings = node, settings
-        self._before_subscribing = before_subscribing
+        self._before_subscribing, self._latched_only = before_subscribing, latched_only
         self.arrivals = Arrivals(on_message)
         self.topic = node.resolve_topic_name(self._settings.topic)
         self.own_outputs: Collection[str] = ()
@@ -88,7 +88,13 @@ class Matcher:
                 self._subscribe(self._request(name, may_latch=bool(newcomers) or silent))
         except SettingError as error:
             self.problem = str(error)
-            self._unsubscribe()
+            self.unsubscribe()
+
+    def unsubscribe(self) -> None:
+        """Stop reading, until the next poll."""
+        if self._subscription:
+            unsubscribe(self._node, self._subscription)
+        self._subscription = self.subscribed = None
 
     def offered_types(self) -> list[str]:
         """Return the publishers' types, each once, in alphabetical order."""
@@ -124,6 +130,8 @@ class Matcher:
         offers = [offer for offer in self.publishers.values() if offer.type == name]
         if not offers and self.subscribed:
             return self.subscribed
+        if self._latched_only:
+            return Offer(name, reliable=True, latched=True)
         reliable = all(offer.reliable for offer in offers)
         if self._settings.reliability == 'reliable' and not reliable:
             self.problem = (
@@ -145,7 +153,7 @@ class Matcher:
         reader, previous = self._reader(request.type), self.subscribed
         if request == previous:
             return
-        self._unsubscribe()
+        self.unsubscribe()
         if previous and previous.type != request.type:
             return  # until the next poll: a process must let go of a topic's old type first
         self._last_type = request.type
@@ -162,11 +170,6 @@ class Matcher:
                 'for this ROS, and that no other source reads the topic as another type'
             ) from None
         self.subscribed = request
-
-    def _unsubscribe(self) -> None:
-        if self._subscription:
-            unsubscribe(self._node, self._subscription)
-        self._subscription = self.subscribed = None
 
     def _count_lost(self, count: int) -> None:
         self.arrivals.reported_lost += count

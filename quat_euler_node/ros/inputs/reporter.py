@@ -33,14 +33,14 @@ class Reporter:
 
     def _on_the_subscription(self) -> Iterator[Notice]:
         matcher, pipeline = self._matcher, self._pipeline
-        if pipeline.reader and matcher.subscribed:
-            field = format_path(pipeline.reader.layout.path) or '(the whole message)'
+        if pipeline.layout and matcher.subscribed:
+            field = format_path(pipeline.layout.path) or '(the whole message)'
+            what = '{} in {}'.format(*pipeline.chain.ends) if pipeline.chain else f'field {field}'
             yield Notice('match', (
                 f'subscribed to {matcher.subscribed.type} ({matcher.subscribed.describe_qos()}), '
-                f'field {field}, axes {pipeline.converter.settings.axes}'
-            ), 'info', matcher.subscribed)
+                f'{what}, axes {pipeline.aim.axes}'), 'info', matcher.subscribed)
         offers = sorted({offer.describe_qos() for offer in matcher.publishers.values()})
-        if len(offers) > 1:
+        if len(offers) > 1 and not pipeline.chain:
             yield Notice('offers', (
                 f'its publishers differ in QoS ({" and ".join(offers)}), so all are read at the '
                 'weakest'))
@@ -51,15 +51,14 @@ class Reporter:
         health, pipeline = self._health, self._pipeline
         if problem := health.states.get(State.MISCONFIGURED):
             yield Notice('problem', problem, 'error', problem)
+        elif health.is_overdue and (awaited := health.states.get(State.WAITING)):
+            yield Notice('awaited', awaited, version=awaited, throttle=THROTTLE)
         elif not facts.samples and (found := self._survey.describe(self._matcher.topic, now)):
             yield Notice('survey', found, version=found)
-        if facts.samples and (health.state is State.STALE or not self._matcher.publishers):
+        if facts.samples and (health.state is State.STALE or not facts.is_matched):
             yield Notice('quiet', f'the input has stopped; {health.describe()}', throttle=THROTTLE)
-        yield from (Notice(doubt, doubt) for doubt in pipeline.doubts())
-        for subject, fault in facts.faults.items():
-            yield Notice(subject, fault.text, version=fault.number, throttle=THROTTLE)
-        if pipeline.off_length:
-            yield Notice('length', pipeline.describe_off_length())
-        if pipeline.restarts and pipeline.settings.wrap == 'continuous':
-            yield Notice(
-                'restarts', pipeline.describe_restarts(), 'warning', pipeline.restarts, THROTTLE)
+        for subject, text in facts.doubts.items():
+            yield Notice(subject, f'doubtful: {text}', throttle=THROTTLE)
+        yield from (Notice(subject, text) for subject, text in pipeline.remarks())
+        for cause, fault in facts.faults.items():
+            yield Notice(cause, fault.text, version=fault.number, throttle=THROTTLE)

@@ -18,6 +18,7 @@ _LEVELS = {
 def status(name: str, stream: Stream, clock: Timekeeper) -> DiagnosticStatus:
     """Return the state, the subscription and the counts of one input."""
     matcher, pipeline, health = stream.matcher, stream.pipeline, stream.health
+    tare = pipeline.aim.tare_deg
     offered = ', '.join(matcher.offered_types())
     values = {
         'topic': matcher.topic,
@@ -32,6 +33,8 @@ def status(name: str, stream: Stream, clock: Timekeeper) -> DiagnosticStatus:
         'lost': sum(matcher.arrivals.losses().values()),
         'lost by middleware': matcher.arrivals.reported_lost,
         'lost counts': 'all' if matcher.arrivals.has_numbers else UNNUMBERED,
+        'unanswered': pipeline.unanswered,
+        'tare (deg)': 'none' if tare is None else f'{round(tare, 6) + 0.0:g}',
         'restarts': pipeline.restarts,
         'stalls': clock.stalls,
         'longest stall (s)': f'{clock.longest_stall:.1f}',

@@ -55,20 +55,25 @@ _BODY = (
 class _Canvas:
     """Makes markers whose points are given in REP 103's axes, around the body's position."""
 
-    def __init__(self, reading: Reading, frame: str, lifetime: float) -> None:
+    def __init__(
+        self, reading: Reading, body: Components, frame: str, body_frame: str, lifetime: float,
+    ) -> None:
         own_frame = reading.view.frame.lstrip('/')
         # The stamp stays zero, which tells rviz to use the latest transform.
-        self._header = Header(frame_id=frame or own_frame or FALLBACK_FRAME)
+        self._header = Header(frame_id=frame or body_frame or own_frame or FALLBACK_FRAME)
         self._lifetime = Duration(sec=int(lifetime), nanosec=int(lifetime % 1 * 1e9))
         self.markers: list[Marker] = []
         self._ids: dict[str, int] = {}
 
-        world = normalized(reading.converter.geometry.axes.world)
-        position = reading.position()
-        if position and self._header.frame_id == own_frame:  # a world with the source's axes
-            self._turn, self._origin = conjugate(world), np.array(position)
+        axes, position = reading.converter.geometry.axes, reading.position()
+        world = normalized(axes.world)
+        if self._header.frame_id == body_frame:  # TF will add the body's rotation, so take it out
+            self._turn, self._origin = conjugate(body), np.zeros(3)
+        elif position and self._header.frame_id == own_frame and axes.handedness > 0:
+            self._turn, self._origin = conjugate(world), np.array(position)  # the source's axes
         else:
-            self._turn, self._origin = IDENTITY, np.array(rotate(world, position or (0, 0, 0)))
+            self._turn = IDENTITY
+            self._origin = axes.handedness * np.array(rotate(world, position or (0, 0, 0)))
 
     def add(
         self, ns: str, kind: int, colour: Components, scale: Components,
@@ -97,16 +102,16 @@ class _Canvas:
         self.add(ns, Marker.TEXT_VIEW_FACING, colour, scale, at=at, text=text, **fields)
 
 
-def markers(reading: Reading, frame: str, lifetime: float) -> MarkerArray:
+def markers(reading: Reading, frame: str, lifetime: float, body_frame: str = '') -> MarkerArray:
     """
     Draw a reading.
 
-    :param frame: the frame to draw in, or blank for the input's.
+    :param frame: the frame to draw in, or blank for `body_frame` or else the input's.
     :param lifetime: the seconds after which rviz removes the picture.
     """
     converter = reading.converter
-    canvas = _Canvas(reading, frame, lifetime)
     arcs, body = figure(converter.geometry, reading.angles)
+    canvas = _Canvas(reading, body, frame, body_frame, lifetime)
     for kind, colour, scale, points in _BODY:
         canvas.add('body', kind, colour, scale, points, turn=body)
 

@@ -59,18 +59,19 @@ class Topic:
 class MarkerTopic(Topic):
     """The markers, which are costly to make and of no use faster than the eye can follow."""
 
-    def __init__(self, node: Node, name: str, frame: str) -> None:
-        """Draw in `frame`, or in the input's if that is blank."""
+    def __init__(self, node: Node, name: str, settings: Settings) -> None:
+        """Draw in the frame that the settings ask for."""
         super().__init__(node, name, MarkerArray, 5, lambda _: None)
         self.lifetime = PATIENCE
-        self._frame, self._next = frame, -math.inf
+        self._draw = partial(markers, frame=settings.marker_frame, body_frame=settings.body_frame)
+        self._next = -math.inf
 
     def send(self, reading: Reading) -> None:
         """Draw a reading, unless the last drawing is too recent."""
         now = monotonic()
         if now >= self._next:
             self._next, self.sent = now + _MARKER_PERIOD, reading
-            self._publisher.publish(markers(reading, self._frame, self.lifetime))
+            self._publisher.publish(self._draw(reading, lifetime=self.lifetime))
 
 
 class Outputs:
@@ -87,7 +88,7 @@ class Outputs:
 
         depth = settings.depth
         self.euler = Topic(node, name, Vector3Stamped, depth, _angles)
-        self._markers = MarkerTopic(node, under('markers'), settings.marker_frame)
+        self._markers = MarkerTopic(node, under('markers'), settings)
         self._extras = [
             *(Topic(node, under(angle), Float64, depth, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),

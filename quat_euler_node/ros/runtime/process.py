@@ -57,12 +57,25 @@ def find_wheels() -> None:
         os.environ.setdefault('AMENT_PREFIX_PATH', sys.prefix)
 
 
-def keep_to_this_machine() -> None:
-    """Keep DDS off the network and, unless one is set, on a domain of its own. Not for a robot."""
+def keep_to_this_machine() -> bool:
+    """
+    Keep DDS off the network and, unless one is set, on a domain of its own. Not for a robot.
+
+    Return whether that holds. Zenoh has no discovery range, and goes where its router does.
+    """
     if os.environ.get('ROS_DISTRO') == 'humble':
         os.environ['ROS_LOCALHOST_ONLY'] = '1'
     os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
     os.environ.setdefault('ROS_DOMAIN_ID', str(1 + os.getpid() % 100))
+    for name in 'ROS_DISCOVERY_SERVER', 'ROS_STATIC_PEERS':
+        os.environ.pop(name, None)
+    return 'zenoh' not in os.environ.get('RMW_IMPLEMENTATION', '')
+
+
+def is_ordinary_client() -> bool:
+    """Return whether a discovery server tells this process only of the topics that it has."""
+    is_super = os.environ.get('ROS_SUPER_CLIENT', '').lower() in ('true', '1')
+    return bool(os.environ.get('ROS_DISCOVERY_SERVER')) and not is_super
 
 
 @contextmanager
@@ -84,6 +97,8 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
         raise RosError(f'this needs ROS 2 ({str(error).splitlines()[0]}). {advice}') from None
 
     files.refuse_oversized(argv)
+    if is_ordinary_client():  # it would never learn the type of a topic that it has yet to read
+        os.environ['ROS_SUPER_CLIENT'] = 'TRUE'
     try:
         rclpy.init(args=list(argv), signal_handler_options=SignalHandlerOptions.NO)
     except Exception as error:  # rcl's error types are not public

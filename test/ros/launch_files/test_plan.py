@@ -16,7 +16,7 @@ def test_only_given_arguments_become_parameters():
 
 
 @pytest.mark.parametrize(('given', 'words'), [
-    ({'axes': 'nwu'}, "axes is 'nwu'"),
+    ({'axes': 'nwd'}, "axes is 'nwd'"),
     ({'convention': 'sxyz', 'heading_offset_deg': '5'}, 'sxyz has no heading'),
     ({'rviz': 'please'}, "rviz is 'please'"),
     ({'params_file': 'no/such.yaml'}, 'no/such.yaml cannot be read'),

@@ -1,0 +1,1 @@
+"""Whether a sensor agrees with itself, for the node and the commands alike. No ROS."""

@@ -1,0 +1,83 @@
+"""The subscriptions to TF, which all the inputs of a node share."""
+
+from functools import partial
+import math
+
+from rclpy.node import Node
+
+from quat_euler_node.frames.feed import Feed
+from quat_euler_node.messages.readers import BytesReader
+from quat_euler_node.ros.inputs.clock import Timekeeper
+from quat_euler_node.ros.inputs.matching import Matcher, Offer
+from quat_euler_node.settings import Settings
+
+TF = '/tf'
+
+# Each static publisher sends its one message at the same moment, on matching.
+_STATIC_DEPTH = 1000
+
+# Seconds for which the moving links are still read after the last input needed them.
+_LINGER = 2.0
+
+
+class TfInput:
+    """One tree, from a topic and its `_static` twin. Nothing is subscribed until it is polled."""
+
+    def __init__(self, node: Node, clock: Timekeeper, topic: str, settings: Settings) -> None:
+        """Read the moving links with the QoS settings of the first input that asks."""
+        def attach(is_static: bool, _: Offer, reader: BytesReader) -> None:
+            self.feed.attach(reader, is_static)
+
+        self._clock = clock
+        self.feed = Feed(lambda: clock.time)
+        self.moving = Matcher(
+            node, Settings(topic=topic, reliability=settings.reliability, depth=settings.depth),
+            self.feed.take, partial(attach, False))
+        self.static = Matcher(
+            node, Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH),
+            self.feed.take_static, partial(attach, True), latched_only=True)
+        self._polled_at = self._needed_at = -math.inf
+
+    def poll(self, needs_moving: bool) -> None:
+        """Match the publishers, at most once a tick. A busy /tf is read only while it is needed."""
+        now = self._clock.wall
+        if needs_moving:
+            self._needed_at = now
+        if now != self._polled_at:
+            self._polled_at = now
+            self.static.poll(silent=True, thorough=False)
+            if now - self._needed_at < _LINGER:
+                self.moving.poll(silent=False, thorough=True)
+            else:
+                self.moving.unsubscribe()
+
+
+class TfInputs:
+    """The trees of one node, by topic."""
+
+    def __init__(self, node: Node, clock: Timekeeper) -> None:
+        """Start with none."""
+        self._node, self._clock = node, clock
+        self._by_topic: dict[str, TfInput] = {}
+
+    def of(self, settings: Settings) -> TfInput:
+        """Return the tree for an input: /tf, or the topic that one with parent_frame names."""
+        node, topic = self._node, settings.topic
+        is_given = topic != Settings.topic or _is_remapped(node, topic)
+        if not (settings.parent_frame and is_given):
+            topic = TF
+        name = node.resolve_topic_name(topic)
+        if name not in self._by_topic:
+            self._by_topic[name] = TfInput(node, self._clock, topic, settings)
+        return self._by_topic[name]
+
+
+def _static_twin(node: Node, topic: str) -> str:
+    twin = f'{topic}_static'
+    if topic == TF or _is_remapped(node, twin):
+        return twin
+    return f'{node.resolve_topic_name(topic)}_static'
+
+
+def _is_remapped(node: Node, topic: str) -> bool:
+    return bool(node.resolve_topic_name(topic) != node.resolve_topic_name(topic, only_expand=True))
