@@ -6,7 +6,11 @@ from setuptools import find_packages, setup
 
 NAME = 'quat_euler_node'
 
-BAGS = ['rosbags>=0.11.9,<0.12', 'matplotlib>=3.6', 'tqdm>=4.60']
+BAGS = [
+    'rosbags>=0.11.9,<0.12', 'matplotlib>=3.6', 'tqdm>=4.60',
+    # rosbags brings these too.
+    'apsw', 'backports.zstd; python_version < "3.14"', 'lz4', 'ruamel.yaml',
+]
 MESSAGES = 'diagnostic', 'geometry', 'nav', 'sensor', 'std', 'visualization'
 
 setup(

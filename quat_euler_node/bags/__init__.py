@@ -1,1 +1,1 @@
-"""Reading recordings with the rosbags library, without ROS."""
+"""Reading recordings, whole or cut off, without ROS."""

@@ -1,134 +1,159 @@
-"""One recording, whatever its format and however it is split or compressed."""
+"""One recording, whatever its format and however it is split, compressed or cut off."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-import re
-import shutil
-import sys
 from tempfile import TemporaryDirectory
-from typing import Any
 
-from rosbags.interfaces import Connection
-from rosbags.rosbag2 import Reader
+from quat_euler_node.bags.compression import STEP, ZSTD_MAGIC, unpack
+from quat_euler_node.bags.definitions import guard_for
+from quat_euler_node.bags.mcap import Mcap
+from quat_euler_node.bags.msg_path import MsgPath
+from quat_euler_node.bags.parts import METADATA, is_bag_file, list_parts
+from quat_euler_node.bags.ros1 import Ros1Bag
+from quat_euler_node.bags.sqlite import Sqlite
+from quat_euler_node.bags.storage import (
+    BagError,
+    Connection,
+    DamageError,
+    Faults,
+    Storage,
+    absolute,
+)
 
-from quat_euler_node.bags.ros1 import StreamingReader
+__all__ = ['Bag', 'BagError', 'Connection', 'absolute', 'is_bag_file']
 
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
-
-_ENDINGS = '.mcap', '.db3', '.bag', '.mcap.zstd', '.db3.zstd'
-_METADATA = 'metadata.yaml'
-_PART = re.compile(r'_(\d+)\.[a-z][a-z3.]+$')
-_ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
-
-
-class BagError(Exception):
-    """A bag that cannot be read. The message says why."""
-
-
-def is_bag_file(path: Path) -> bool:
-    """Return whether a file is named like a part of a recording."""
-    return path.name.endswith(_ENDINGS) or path.name == _METADATA
+_FORMATS = Mcap, Sqlite, Ros1Bag
 
 
 class Bag:
-    """The connections and messages of an open recording."""
+    """
+    The connections and messages of an open recording.
 
-    def __init__(self, path: Path, stack: ExitStack) -> None:
+    `notes` are all that its user should know of how it is read, and of what was recovered.
+    """
+
+    def __init__(
+        self, path: Path, stack: ExitStack, recover: bool = False, msg_path: Iterable[Path] = (),
+    ) -> None:
         """
         Open a bag's folder or a bare file, until `stack` closes.
 
+        :param recover: read all that can be of a damaged recording.
+        :param msg_path: where to look for the types that it does not define.
         :raise BagError: if it is missing, no bag, or damaged.
+        :raise SettingError: if `msg_path` names something with no definitions.
         """
-        self._path = path
-        self.parts = _parts(path)
-        with self._reporting_damage():
-            self._readers = [_open(part, stack) for part in self.parts]
+        self._stack = stack
+        self._storages: list[Storage] = []
         self.topics: dict[str, list[Connection]] = {}
-        for reader in self._readers:
-            for connection in reader.connections:
-                self.topics.setdefault(absolute(connection.topic), []).append(connection)
+        self.notes: list[str] = []
+        definitions = MsgPath(msg_path)
+
+        metadata = Faults(path if path.name == METADATA else path / METADATA, recover)
+        files, listed, strangers = list_parts(path, metadata)
+        if len(files) > 1 and (metadata.found or not listed):
+            self.notes.append(
+                f'reading {files[0].name} to {files[-1].name} as one split recording')
+        self.notes += [f'leaving out {file}, which {METADATA} does not list' for file in strangers]
+        for file in files:
+            self._open(file, Faults(file, recover))
+        self._gather_topics(definitions)
+
+        for topic, count in listed.items():
+            if (held := self.count(topic)) < count:
+                metadata.add(f'it lists {count:,} messages on {topic} but holds {held:,}')
+        total = sum(map(self.count, self.topics))
+        if metadata.found:
+            self.notes.append(f'{metadata}. Reading the {total:,} messages that the files hold')
+        if recover and self.notes and not total:
+            raise BagError(f'nothing could be recovered: {". ".join(self.notes)}')
 
     def count(self, topic: str) -> int:
         """Return how many messages a topic has."""
-        return sum(connection.msgcount for connection in self.topics[topic])
+        return sum(
+            storage.counts[key] for storage in self._storages for key in _keys(storage, topic))
 
     def messages(self, topic: str) -> Iterator[tuple[Connection, int, bytes]]:
         """
         Yield the connection, the recording time in nanoseconds, and the bytes of each message.
 
-        :raise BagError: if the bag is damaged, or ends early.
+        :raise BagError: if the bag is damaged, or a borrowed definition does not fit it.
         """
-        count = 0
-        with self._reporting_damage():
-            for reader in self._readers:
-                wanted = [c for c in reader.connections if absolute(c.topic) == topic]
-                is_ros1 = isinstance(reader, StreamingReader)
-                rows = (reader.stream if is_ros1 else reader.messages)(wanted) if wanted else ()
-                for connection, time, data in rows:
+        for storage in self._storages:
+            keys = _keys(storage, topic)
+            streams = {
+                key: (storage.connections[key], guard_for(storage.connections[key]))
+                for key in keys}
+            faults, count = Faults(storage.faults.path, recover=False), 0
+            with faults.catching():
+                for key, time, data in storage.rows(keys) if keys else ():
+                    connection, guard = streams[key]
                     # Only the metadata, which a bare file lacks, says that messages are packed.
-                    if not is_ros1 and data[:4] == _ZSTD_MAGIC:
-                        data = zstd.decompress(data)
+                    if data[:4] == ZSTD_MAGIC and connection.msgdef.encoding == 'cdr':
+                        data = _unpack_message(data, storage.faults.recover)
                     count += 1
-                    yield connection, time, data
-        if count < self.count(topic):
-            raise BagError(
-                f'{self._path} is truncated or damaged: it lists {self.count(topic):,} messages '
-                f'on {topic} but holds {count:,}. Try "ros2 bag reindex"')
+                    yield connection, time, guard(data) if guard else data
+            if count < (listed := sum(storage.counts[key] for key in keys)):
+                faults.add(f'it lists {listed:,} messages on {topic} but holds {count:,}')
 
-    @contextmanager
-    def _reporting_damage(self) -> Iterator[None]:
-        try:
-            yield
-        except PermissionError as error:
-            raise BagError(f'{error.filename} cannot be read: {error.strerror}') from None
-        except Exception as error:  # damage shows in the errors of struct, sqlite, zstd and more
-            reason = ' '.join(str(error).split()).rstrip('.') or type(error).__name__
-            raise BagError(
-                f'{self._path} cannot be read, and may be truncated or damaged ({reason}). Copy '
-                'it again, or try "mcap recover", "ros2 bag reindex" or "rosbag reindex"'
-            ) from None
+    def _open(self, path: Path, faults: Faults) -> None:
+        """Add one file, and a note of what was recovered from it."""
+        outcome = 'Nothing in it can be read'
+        with faults.catching():
+            if _begins(path, ZSTD_MAGIC):
+                path = self._unpack_file(path, faults)
+            kind = next((kind for kind in _FORMATS if _begins(path, kind.MAGIC)), None)
+            if not kind:
+                raise DamageError(
+                    'it does not begin like an MCAP, sqlite3 or ROS 1 file'
+                    if path.stat().st_size else 'it is empty')
+            storage = kind(path, faults, self._scratch)
+            self._stack.callback(storage.close)
+            storage.open()
+            self._storages.append(storage)
+            if total := storage.counts.total():
+                outcome = (
+                    f'Recovered {total:,} messages from it, the last recorded at '
+                    f'{storage.last_time / 1e9:.3f} s')
+        if faults.found:
+            self.notes.append(f'{faults}. {outcome}')
 
+    def _gather_topics(self, msg_path: MsgPath) -> None:
+        """Sort the connections by topic. One with no definition takes its type's from another."""
+        connections = [c for storage in self._storages for c in storage.connections.values()]
+        stored = {(c.msgtype, c.msgdef.encoding): c.msgdef for c in connections if c.msgdef.text}
+        for connection in connections:
+            definition = connection.msgdef
+            if not definition.text:
+                definition = stored.get((connection.msgtype, definition.encoding), definition)
+            connection.msgdef = definition._replace(msg_path=msg_path)
+            self.topics.setdefault(connection.topic, []).append(connection)
 
-def absolute(topic: str) -> str:
-    """Return a topic's name with one leading slash."""
-    return '/' + topic.lstrip('/')
+    def _unpack_file(self, path: Path, faults: Faults) -> Path:
+        unpacked = self._scratch() / path.stem
+        with faults.catching(), path.open('rb') as source, unpacked.open('wb') as target:
+            target.writelines(unpack('zstd', iter(partial(source.read, STEP), b'')))
+        return unpacked
 
-
-def _parts(path: Path) -> list[Path]:
-    """Return the folder or the files to read, in order."""
-    if not path.exists():
-        raise BagError(f'{path} does not exist')
-    if path.name == _METADATA:
-        return [path.parent]
-    if (path / _METADATA).exists():
-        return [path]
-    files = [file for file in (path.iterdir() if path.is_dir() else [path]) if is_bag_file(file)]
-    if not files:
-        raise BagError(
-            f'{path} is not a bag; give a file that ends in {", ".join(_ENDINGS)}, or its folder')
-    if len(files) == 1:
-        return files
-    # The parts of a split recording count up in a last _N. ROS 1 also puts a date in each name.
-    numbered = {int(n[1]): file for file in files if (n := _PART.search(file.name))}
-    is_series = len(numbered) == len(files) == max(numbered) - min(numbered) + 1
-    if not is_series or len({re.sub(r'\d+', '', file.name) for file in files}) > 1:
-        names = ', '.join(sorted(file.name for file in files))
-        raise BagError(
-            f'{path} holds several recordings, or a split one with a part missing; give one of: '
-            f'{names}')
-    return [numbered[n] for n in sorted(numbered)]
+    def _scratch(self) -> Path:
+        return Path(self._stack.enter_context(TemporaryDirectory()))
 
 
-def _open(path: Path, stack: ExitStack) -> Any:
-    if path.is_file() and path.suffix == '.bag':
-        return stack.enter_context(StreamingReader(path))
-    if path.is_file() and path.suffix == '.zstd':
-        unpacked = Path(stack.enter_context(TemporaryDirectory()), path.stem)
-        with zstd.open(path) as source, unpacked.open('wb') as target:
-            shutil.copyfileobj(source, target)
-        path = unpacked
-    return stack.enter_context(Reader(path))
+def _keys(storage: Storage, topic: str) -> set[int]:
+    return {key for key, connection in storage.connections.items() if connection.topic == topic}
+
+
+def _begins(path: Path, magic: bytes) -> bool:
+    with path.open('rb') as file:
+        return file.read(len(magic)) == magic
+
+
+def _unpack_message(data: bytes, recover: bool) -> bytes:
+    try:
+        return b''.join(unpack('zstd', [data]))
+    except Exception:
+        if recover:
+            return b''  # to be dropped and counted as malformed
+        raise

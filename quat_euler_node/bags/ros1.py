@@ -1,50 +1,161 @@
-"""ROS 1 bags, read without holding the index of every message in memory."""
+"""ROS 1 bags, as https://wiki.ros.org/Bags/Format/2.0 describes them."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Container, Iterator
+from struct import Struct, iter_unpack
+from typing import NamedTuple
 
-from rosbags.interfaces import Connection
-from rosbags.rosbag1 import Reader
+from quat_euler_node.bags.chunks import Chunk, ChunkedStorage, Contents, Row
+from quat_euler_node.bags.storage import BagError, Connection, DamageError, Definition
+
+_MESSAGE, _INDEX, _CHUNK, _CHUNK_INFO, _CONNECTION = 2, 4, 5, 6, 7
+
+_VERSION = b'#ROSBAG V2.0\n'
+_LENGTH = Struct('<I')
+_TIME = Struct('<II')
+
+# Returns so many bytes from a position, of the file or of an unpacked chunk.
+Read = Callable[[int, int], bytes]
 
 
-class StreamingReader(Reader):
-    """rosbags' reader, with the index loaded for a few chunks at a time."""
+class _Record(NamedTuple):
+    """The fields of a record's header, and where its data starts and ends."""
 
-    def open(self) -> None:
-        """Read the connections and the list of chunks."""
-        super().open()
-        self.connections = [
-            connection._replace(msgcount=sum(
-                chunk.connection_counts.get(connection.id, 0) for chunk in self.chunk_infos))
-            for connection in self.connections]
+    fields: dict[bytes, bytes]
+    start: int
+    end: int
 
-    def read_index_data(self, pos: int, indexes: Any) -> None:
-        """Leave the index on disk while opening."""
+    def field(self, name: bytes) -> bytes:
+        if name not in self.fields:
+            raise DamageError(f'a record has no field {name.decode()}')
+        return self.fields[name]
 
-    def stream(self, connections: Collection[Connection]) -> Iterator[Any]:
-        """Yield what `messages` would, in the same order."""
-        for chunks in self._overlapping_chunks({connection.id for connection in connections}):
-            assert self.bio, 'open the bag first'
-            indexes: dict[int, list[Any]] = defaultdict(list)
-            for chunk in chunks:
-                self.bio.seek(chunk.pos)
-                self.read_chunk()  # its index follows it
-                for _ in chunk.connection_counts:
-                    super().read_index_data(chunk.pos, indexes)
-            self.indexes = {key.id: sorted(indexes[key.id]) for key in self.connections}
-            yield from self.messages(connections)
+    def number(self, name: bytes) -> int:
+        return int.from_bytes(self.field(name), 'little')
 
-    def _overlapping_chunks(self, ids: set[int]) -> Iterator[list[Any]]:
-        """Group the chunks so that each group ends in time before the next begins."""
-        group: list[Any] = []
-        end = 0
-        for chunk in sorted(self.chunk_infos, key=lambda chunk: chunk.start_time):
-            if ids & chunk.connection_counts.keys():
-                if group and chunk.start_time >= end:
-                    yield group
-                    group = []
-                group.append(chunk)
-                end = max(end, chunk.end_time)
-        if group:
-            yield group
+    def time(self, name: bytes) -> int:
+        return _nanoseconds(self.field(name))
+
+    def data(self, read: Read) -> bytes:
+        return read(self.start, self.end - self.start)
+
+
+class Ros1Bag(ChunkedStorage):
+    """A ROS 1 bag, closed or not. Messages of one time come in the order of their connections."""
+
+    MAGIC = b'#ROSBAG V'
+
+    _has_index = False
+
+    def _read_index(self) -> list[Chunk]:
+        if (version := self._read(0, len(_VERSION))) != _VERSION:
+            found = version.decode(errors='replace').strip()
+            raise BagError(f'{self.path} is a {found}; only version 2.0 can be read')
+        header = _record(self._read, len(_VERSION))
+        if header.fields.get(b'encryptor', b'').decode() not in ('', 'rosbag/NoEncryptor'):
+            raise BagError(f'{self.path} is encrypted; run "rosbag decrypt" on it')
+        index = position = header.number(b'index_pos')
+        if not 0 < index <= self._size:
+            raise DamageError('it has no index')
+
+        chunks, counts = [], Counter[int]()
+        for _ in range(header.number(b'conn_count') + header.number(b'chunk_count')):
+            record = _record(self._read, position)
+            if record.number(b'op') == _CHUNK_INFO:
+                found_in = dict(iter_unpack('<II', record.data(self._read)))
+                counts.update(found_in)
+                chunks.append(Chunk(
+                    record.number(b'chunk_pos'), index, record.time(b'start_time'), set(found_in)))
+            else:
+                self._declare(record, self._read)
+            position = record.end
+        self.counts, self._has_index = counts, bool(chunks) and not self.faults.recover
+        return chunks
+
+    def _walk(self) -> Iterator[Chunk]:
+        position = len(_VERSION)
+        while position < self._size:
+            record = _record(self._read, position)
+            if record.number(b'op') == _CHUNK:
+                # A recorder writes a chunk's sizes as 0, and fills them in when it is full.
+                if not record.start < record.end <= self._size:
+                    yield self._torn(position)
+                    return
+                yield Chunk(position, record.end)
+            position = record.end
+        if self.faults.found or position > self._size:
+            self.faults.add(f'it ends at byte {self._size:,}')
+
+    def _contents(self, chunk: Chunk) -> Contents:
+        record = _record(self._read, chunk.position)
+        size = record.number(b'size')
+        compression = record.field(b'compression').decode().replace('none', '')
+        return Contents(record.start, record.end, compression, size)
+
+    def _parse(self, chunk: Chunk, records: bytes, keys: Container[int]) -> Iterator[Row]:
+        if self._has_index and (rows := self._look_up(chunk, records, keys)):
+            yield from rows
+            return
+
+        def read(position: int, size: int) -> bytes:
+            if position + size > len(records):
+                raise DamageError(f'a record claims {size:,} bytes')
+            return records[position:position + size]
+
+        position = 0
+        while position < len(records):
+            record = _record(read, position)
+            if record.number(b'op') == _CONNECTION:
+                self._declare(record, read)
+            elif record.number(b'op') == _MESSAGE and (key := record.number(b'conn')) in keys:
+                yield record.time(b'time'), key, key, record.data(read)
+            position = record.end
+
+    def _look_up(self, chunk: Chunk, records: bytes, keys: Container[int]) -> list[Row]:
+        """Return the rows that the index after a chunk points to, or none if it is off."""
+        rows, length = [], _LENGTH.unpack_from
+        position = _record(self._read, chunk.position).end
+        while (index := _record(self._read, position)).number(b'op') == _INDEX:
+            position = index.end
+            if (key := index.number(b'conn')) not in keys:
+                continue
+            conn = b'conn=' + index.field(b'conn')
+            for time, offset in iter_unpack('<8sI', index.data(self._read)):
+                start = offset + 8 + length(records, offset)[0]
+                header = records[offset:start]
+                end = start + length(records, start - 4)[0]
+                if conn not in header or b'time=' + time not in header or end > len(records):
+                    return []
+                rows.append((_nanoseconds(time), key, key, records[start:end]))
+        return rows
+
+    def _declare(self, record: _Record, read: Read) -> None:
+        details = _fields(record.data(read))
+        topic, name, text = (field.decode(errors='replace') for field in (
+            record.field(b'topic'), details[b'type'], details[b'message_definition']))
+        self.connections.setdefault(
+            record.number(b'conn'), Connection(topic, name, Definition('ros1', 'ros1msg', text)))
+
+
+def _record(read: Read, position: int) -> _Record:
+    (size,) = _LENGTH.unpack(read(position, 4))
+    header = read(position + 4, size + 4)
+    start = position + size + 8
+    return _Record(_fields(header[:size]), start, start + _LENGTH.unpack_from(header, size)[0])
+
+
+def _fields(header: bytes) -> dict[bytes, bytes]:
+    fields, end = {}, 0
+    while end < len(header):
+        start = end + 4
+        end = start + _LENGTH.unpack_from(header, end)[0]
+        name, equals, value = header[start:end].partition(b'=')
+        if end > len(header) or not equals:
+            raise DamageError('a record has a malformed header')
+        fields[name] = value
+    return fields
+
+
+def _nanoseconds(time: bytes) -> int:
+    seconds, nanoseconds = _TIME.unpack(time)
+    return int(seconds * 1_000_000_000 + nanoseconds)

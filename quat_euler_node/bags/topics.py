@@ -2,11 +2,15 @@
 
 from contextlib import suppress
 
-from quat_euler_node.bags.bag import Bag, absolute
+from quat_euler_node.bags.bag import Bag
 from quat_euler_node.bags.definitions import reader_for, schema_of
+from quat_euler_node.bags.storage import absolute
 from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.messages.schema import Array, Kind, Struct
 from quat_euler_node.settings import AUTO, SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
+
+_ARRAY_ADVICE = '  has a plain array; if that is a quaternion, give --topic, --field and --order'
 
 
 def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
@@ -19,11 +23,13 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
     if wanted and topic in bag.topics:
         return topic
 
-    found, unknown = [], {}
+    found, arrays, unknown = [], [], {}
     for name in sorted(filter(bag.count, bag.topics)):
         try:
             if _holds_orientation(bag, name, settings):
                 found.append(name)
+            elif not settings.child_frame and _may_hold_four(schema_of(bag.topics[name][0])):
+                arrays.append(name)
         except SettingError as error:
             unknown[name] = error
     if len(found) == 1 and not wanted:
@@ -34,11 +40,13 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
         problem = f'the bag has no topic {topic}' + (f'; did you mean {guess}?' if guess else '.')
     else:
         what = 'transforms, which child_frame needs' if settings.child_frame else 'an orientation'
-        problem = f'{"several topics hold" if found else "no topic holds"} {what}.'
+        none = 'no topic is known to hold' if unknown or arrays else 'no topic holds'
+        problem = f'{"several topics hold" if found else none} {what}.'
     lines = [problem + (' Choose one with --topic:' if found else ' It has:')]
     for name in found or sorted(bag.topics.keys() - unknown.keys()):
         types = ', '.join(sorted({connection.msgtype for connection in bag.topics[name]}))
-        lines.append(f'  {name}  {types}  {bag.count(name):,} messages')
+        advice = _ARRAY_ADVICE if name in arrays else ''
+        lines.append(f'  {name}  {types}  {bag.count(name):,} messages{advice}')
     lines += [f'  {name}  cannot be read: {error}' for name, error in unknown.items()]
     raise SettingError('\n'.join(lines))
 
@@ -52,4 +60,15 @@ def _holds_orientation(bag: Bag, topic: str, settings: Settings) -> bool:
             return reader_for(connection, settings).layout.is_tf
         # order can make an orientation of a plain array.
         return settings.order != AUTO and bool(reader_for(connection, settings))
+    return False
+
+
+def _may_hold_four(kind: Kind, length: int | None = 4) -> bool:
+    """Return whether a type has an array of four floats, or is std_msgs' list of any number."""
+    if isinstance(kind, Struct):
+        length = None if kind.name.endswith('MultiArray') else 4
+        return any(_may_hold_four(field, length) for field in kind.fields.values())
+    if isinstance(kind, Array):
+        is_floats = kind.element in ('float32', 'float64')
+        return kind.length == length if is_floats else _may_hold_four(kind.element)
     return False

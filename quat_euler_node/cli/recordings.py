@@ -20,6 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) ->
     parser.add_argument(
         'bag', type=Path, metavar='BAG', nargs='?' if is_optional else None,
         help='An MCAP, sqlite3 or ROS 1 bag: a file or a folder.')
+    parser.add_argument(
+        '--recover', action='store_true',
+        help='Read all that can be of a recording that is cut off or damaged.')
+    parser.add_argument(
+        '--msg-path', type=Path, action='append', default=[], metavar='DIR',
+        help='Where to find types that the bag does not define: a package, a source tree, a '
+        'folder of .msg files or one file. May be given several times.')
 
 
 @contextmanager
@@ -35,10 +42,9 @@ def opened(arguments: argparse.Namespace) -> Iterator['Bag']:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
     try:
         with ExitStack() as stack:
-            bag = Bag(arguments.bag, stack)
-            if len(bag.parts) > 1:
-                first, *_, last = (part.name for part in bag.parts)
-                print(f'reading {first} to {last} as one split recording', file=sys.stderr)
+            bag = Bag(arguments.bag, stack, arguments.recover, arguments.msg_path)
+            for note in bag.notes:
+                print(note, file=sys.stderr)
             yield bag
     except BagError as error:
         raise CommandError(error) from None

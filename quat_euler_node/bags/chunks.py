@@ -1,0 +1,170 @@
+"""What MCAP and ROS 1 bags share: chunks of records, found by an index or by walking."""
+
+from abc import abstractmethod
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from contextlib import nullcontext, suppress
+from itertools import chain
+from operator import itemgetter
+import os
+from typing import BinaryIO, NamedTuple
+from zlib import crc32
+
+from quat_euler_node.bags.compression import STEP, unpack
+from quat_euler_node.bags.storage import DamageError, Storage
+
+# The time, what decides between equal times, the key of the connection, and the message.
+Row = tuple[int, int, int, bytes]
+
+EVERY_KEY = range(1 << 32)
+
+# No recorder writes a chunk of more bytes than this.
+_LARGEST = 1 << 30
+
+# A power cut can leave a file at its full length, with zeros for the sectors never written.
+_SECTOR = 512
+
+
+class Chunk(NamedTuple):
+    """A stretch of a file that holds messages."""
+
+    position: int
+    end: int
+    start_time: int = 0
+    keys: Container[int] = EVERY_KEY  # of the connections that may have messages in it
+    is_torn: bool = False
+
+
+class Contents(NamedTuple):
+    """Where the records of a chunk are, and what its header claims of them."""
+
+    position: int
+    end: int
+    compression: str
+    size: int  # when unpacked
+    crc: int = 0  # or none
+
+
+class ChunkedStorage(Storage):
+    """A file of chunks. A format says how to find them and how to parse their records."""
+
+    _file: BinaryIO | None = None
+
+    def open(self) -> None:
+        """Take the index at its word, unless there is none or the file is being recovered."""
+        self._file = self.path.open('rb')
+        self._size = _written_size(self._file)
+        self._chunks: list[Chunk] = []
+        with self.faults.catching():
+            self._chunks = self._read_index()
+        if self.faults.recover or not self._chunks:
+            self._survey(self._chunks or self._walk())
+
+    def close(self) -> None:
+        """Close the file."""
+        if self._file:
+            self._file.close()
+
+    def rows(self, keys: set[int]) -> Iterable[tuple[int, int, bytes]]:
+        """Return the key, the time and the bytes of these connections' messages, by time."""
+        return map(itemgetter(2, 0, 3), chain.from_iterable(self._batches(keys)))
+
+    @abstractmethod
+    def _read_index(self) -> list[Chunk]:
+        """Fill in the connections and counts, and return the chunks, or none for want of one."""
+
+    @abstractmethod
+    def _walk(self) -> Iterator[Chunk]:
+        """Yield the chunks from the start of the file, until it ends or makes no sense."""
+
+    @abstractmethod
+    def _contents(self, chunk: Chunk) -> Contents:
+        """Read the header of a chunk."""
+
+    @abstractmethod
+    def _parse(self, chunk: Chunk, records: bytes, keys: Container[int]) -> Iterator[Row]:
+        """Yield the wanted messages among a chunk's records, and take in its connections."""
+
+    def _read(self, position: int, size: int) -> bytes:
+        """Return bytes of the file, and reserve no memory for any that cannot be there."""
+        assert self._file, 'open the file first'
+        if not 0 <= size <= min(self._size - position, _LARGEST):
+            raise DamageError(f'it ends within the {size:,} bytes due at byte {position:,}')
+        self._file.seek(position)
+        return self._file.read(size)
+
+    def _torn(self, position: int) -> Chunk:
+        """Report a chunk that was never finished, and return what there is of it."""
+        self.faults.add(f'it ends at byte {self._size:,}, in the chunk at byte {position:,}')
+        return Chunk(position, min(self._size, position + _LARGEST), is_torn=True)
+
+    def _survey(self, chunks: Iterable[Chunk]) -> None:
+        """Read every chunk, and keep an index of those that are sound."""
+        listed, self.counts, self._chunks = self.counts.total(), Counter(), []
+        with self.faults.catching():
+            for chunk in chunks:
+                with self.faults.catching(f'the chunk at byte {chunk.position:,} is lost, as '):
+                    if rows := self._load(chunk, EVERY_KEY):
+                        times, _, keys, _ = zip(*rows, strict=True)
+                        self.counts.update(keys)
+                        self.last_time = max(self.last_time, *times)
+                        self._chunks.append(chunk._replace(start_time=min(times), keys=set(keys)))
+        if strays := sum(map(self.counts.pop, self.counts.keys() - self.connections.keys())):
+            self.faults.add(f'the topic of {strays:,} messages is lost')
+        if self.counts.total() < listed:
+            self.faults.add(f'it lists {listed:,} messages')
+
+    def _batches(self, keys: set[int]) -> Iterator[list[Row]]:
+        """Yield rows in order of time, holding back only those that a later chunk may precede."""
+        chunks = [chunk for chunk in self._chunks if any(key in chunk.keys for key in keys)]
+        held: list[Row] = []
+        for chunk in sorted(chunks, key=lambda chunk: chunk.start_time):
+            ready = bisect_left(held, chunk.start_time, key=itemgetter(0))
+            yield held[:ready]
+            del held[:ready]
+            held += self._load(chunk, keys)
+            held.sort(key=itemgetter(0, 1))
+        yield held
+
+    def _load(self, chunk: Chunk, keys: Container[int]) -> list[Row]:
+        """Return the rows of a chunk: all or an error or, if it is torn, the whole ones."""
+        pieces: list[bytes] = []
+        rows: list[Row] = []
+        # Each `extend` keeps what came before the tear.
+        up_to_the_tear = suppress(Exception) if chunk.is_torn else nullcontext()
+        with up_to_the_tear:
+            pieces.extend(self._unpack(chunk))
+        with up_to_the_tear:
+            rows.extend(self._parse(chunk, b''.join(pieces), keys))
+        return rows
+
+    def _unpack(self, chunk: Chunk) -> Iterator[bytes]:
+        position, end, compression, size, crc = self._contents(chunk)
+        if chunk.is_torn:  # its header may have been left blank, to be filled in at the end
+            end, size = min(end, chunk.end) if end > position else chunk.end, _LARGEST
+        elif end > chunk.end or size > _LARGEST or (not compression and end - position > size):
+            raise DamageError(f'a chunk claims {max(size, end - position):,} bytes')
+
+        step = STEP if compression else _LARGEST
+        stored = (self._read(at, min(step, end - at)) for at in range(position, end, step))
+        found = checksum = 0
+        for piece in unpack(compression, stored, size) if compression and size else stored:
+            found += len(piece)
+            checksum = crc and crc32(piece, checksum)
+            yield piece
+        if found != size:
+            raise DamageError(f'a chunk claims {size:,} bytes but holds {found:,}')
+        if checksum != crc:
+            raise DamageError('a checksum is wrong')
+
+
+def _written_size(file: BinaryIO) -> int:
+    """Return the size of a file, less any sectors of zeros at its end."""
+    size = end = file.seek(0, os.SEEK_END)
+    tail = b''
+    while end and not tail:
+        start = file.seek(max(end - STEP, 0))
+        tail = file.read(end - start).rstrip(b'\0')
+        end = start + len(tail)
+    return end if size - end >= _SECTOR else size

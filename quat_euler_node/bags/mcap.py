@@ -1,0 +1,151 @@
+"""MCAP files, as https://mcap.dev/spec describes them."""
+
+from collections import Counter
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from struct import Struct, iter_unpack, unpack_from
+from zlib import crc32
+
+from quat_euler_node.bags.chunks import EVERY_KEY, Chunk, ChunkedStorage, Contents, Row
+from quat_euler_node.bags.storage import Connection, DamageError, Definition
+
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _CHUNK_INDEX, _STATISTICS = 2, 3, 4, 5, 6, 8, 11
+
+_RECORD = Struct('<BQ')  # the opcode, and the size of what follows
+_MESSAGE_HEAD = Struct('<H4xQ8x')  # the channel, and the log time
+_CHUNK_HEAD = Struct('<BQ16xQII')  # a record's start, unpacked size, CRC, length of compression
+_ENDING = Struct('<BQQ8xI8s')  # the footer's start, the summary's position and CRC, the magic
+
+# Records that are in no chunk are read in runs of about this many bytes, as if they were.
+_RUN = 1 << 20
+
+
+class Mcap(ChunkedStorage):
+    """An MCAP file of any profile, with or without chunks, indexes and a summary."""
+
+    MAGIC = b'\x89MCAP0\r\n'
+
+    def open(self) -> None:
+        """Find the channels, and count their messages."""
+        self._schemas = {0: ('', '', '')}  # by key: the name, the syntax and the text
+        super().open()
+
+    def _read_index(self) -> list[Chunk]:
+        footer = max(self._size - _ENDING.size, 0)
+        ending = self._read(footer, self._size - footer).rjust(_ENDING.size)
+        opcode, _, start, crc, magic = _ENDING.unpack(ending)
+        if (opcode, magic) != (_FOOTER, self.MAGIC):
+            raise DamageError('it has no footer')
+        # Every part of a summary is optional. If this one will not do, walking tells the rest.
+        with suppress(Exception):
+            if start:
+                summary = self._read(start, footer - start)
+                if crc in (0, crc32(ending[:-12], crc32(summary))):
+                    return self._read_summary(summary)
+        return []
+
+    def _read_summary(self, summary: bytes) -> list[Chunk]:
+        chunks, counts = [], {}
+        for opcode, start, end in _records(summary):
+            record = summary[start:end]
+            if opcode == _CHUNK_INDEX:
+                start_time, position, size = unpack_from('<Q8xQQ', record)
+                keys = _numbers_by_channel(record, 32).keys()
+                chunks.append(Chunk(position, position + size, start_time, set(keys) or EVERY_KEY))
+            elif opcode == _STATISTICS:
+                counts = _numbers_by_channel(record, 42)
+            else:
+                self._declare(opcode, record)
+        if not counts or counts.keys() - self.connections.keys():
+            return []
+        self.counts = Counter(counts)
+        return chunks
+
+    def _walk(self) -> Iterator[Chunk]:
+        run = position = len(self.MAGIC)
+        while position + _RECORD.size <= self._size:
+            opcode, size = _RECORD.unpack(self._read(position, _RECORD.size))
+            end = position + _RECORD.size + size
+            # A writer that streams a chunk fills in its size last.
+            is_whole = opcode and end <= self._size and (size or opcode != _CHUNK)
+            is_loose = is_whole and opcode in (_SCHEMA, _CHANNEL, _MESSAGE)
+            if run < position and (not is_loose or position - run > _RUN):
+                yield Chunk(run, position)
+                run = position
+            if opcode == _CHUNK:
+                yield Chunk(position, end) if is_whole else self._torn(position)
+            if opcode == _FOOTER or (opcode == _CHUNK and not is_whole):
+                return
+            if not is_whole:
+                break
+            run, position = run if is_loose else end, end
+        if run < position:
+            yield Chunk(run, position)
+        raise DamageError(f'its records end at byte {position:,} of {self._size:,}')
+
+    def _contents(self, chunk: Chunk) -> Contents:
+        if self._read(chunk.position, 1)[0] != _CHUNK:
+            return Contents(chunk.position, chunk.end, '', chunk.end - chunk.position)
+        _, claimed, size, crc, length = _CHUNK_HEAD.unpack(
+            self._read(chunk.position, _CHUNK_HEAD.size))
+        if not chunk.is_torn and max(claimed, length) > chunk.end - chunk.position:
+            raise DamageError(f'a chunk claims {max(claimed, length):,} bytes')
+        rest = self._read(chunk.position + _CHUNK_HEAD.size, length + 8)
+        start = chunk.position + _CHUNK_HEAD.size + len(rest)
+        end = start + int.from_bytes(rest[-8:], 'little')
+        return Contents(start, end, rest[:-8].decode(), size, crc)
+
+    def _parse(self, chunk: Chunk, records: bytes, keys: Container[int]) -> Iterator[Row]:
+        head, head_size, rank = _MESSAGE_HEAD.unpack_from, _MESSAGE_HEAD.size, chunk.position
+        for opcode, start, end in _records(records):
+            if opcode != _MESSAGE:
+                self._declare(opcode, records[start:end])
+            elif end - start < head_size:
+                raise DamageError('a message is shorter than its header')
+            else:
+                key, time = head(records, start)
+                if key in keys:
+                    yield time, rank, key, records[start + head_size:end]
+
+    def _declare(self, opcode: int, record: bytes) -> None:
+        """Take in a schema or a channel, and pass over any other record."""
+        key = int.from_bytes(record[:2], 'little')
+        if opcode == _SCHEMA:
+            name, syntax, text = _strings(record, 2, count=3)
+            self._schemas.setdefault(key, (name, syntax, text))
+        elif opcode == _CHANNEL and key not in self.connections:
+            topic, encoding = _strings(record, 4, count=2)
+            if not (schema := self._schemas.get(unpack_from('<H', record, 2)[0])):
+                raise DamageError(f'the schema of {topic} is missing')
+            name, syntax, text = schema
+            self.connections[key] = Connection(topic, name, Definition(encoding, syntax, text))
+
+
+def _records(data: bytes) -> Iterator[tuple[int, int, int]]:
+    """Yield the opcode of each record, and where its content starts and ends."""
+    head, end, limit = _RECORD.unpack_from, 0, len(data)
+    while end < limit:
+        opcode, size = head(data, end)
+        start = end + 9
+        end = start + size
+        if end > limit or not opcode:
+            raise DamageError(f'a record of kind {opcode} claims {size:,} bytes')
+        yield opcode, start, end
+
+
+def _sized(record: bytes, offset: int) -> bytes:
+    (size,) = unpack_from('<I', record, offset)
+    if offset + 4 + size > len(record):
+        raise DamageError(f'a field claims {size:,} bytes')
+    return record[offset + 4:offset + 4 + size]
+
+
+def _strings(record: bytes, offset: int, count: int) -> Iterator[str]:
+    for _ in range(count):
+        field = _sized(record, offset)
+        offset += 4 + len(field)
+        yield field.decode(errors='replace')  # a protobuf schema is no text
+
+
+def _numbers_by_channel(record: bytes, offset: int) -> dict[int, int]:
+    return dict(iter_unpack('<HQ', _sized(record, offset)))
