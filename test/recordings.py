@@ -52,6 +52,10 @@ class Recording:
             self.add(topic, self.make(STAMPED, self.header(heading, 1), self.quaternion(heading)))
         return self
 
+    def messages(self):
+        """Return the topic, the type, the recording time and the bytes of each message."""
+        return list(self._rows)
+
     def write(self, path):
         if self.kind == 'ros1':
             path = path.with_suffix('.bag')
@@ -83,3 +87,9 @@ def rows(csv):
     """Return each row's time as text, and its angles as numbers."""
     lines = [line.split(',') for line in csv.splitlines()[1:]]
     return [(time, *map(float, angles)) for time, *angles in lines]
+
+
+def headings(result):
+    """Return the headings of an export in degrees that went well, as whole numbers."""
+    assert result.status == 0, result.err
+    return [round(row[1]) for row in rows(result.out)]

@@ -51,7 +51,8 @@ class Bag:
         self.notes: list[str] = []
         definitions = MsgPath(msg_path)
 
-        metadata = Faults(path if path.name == METADATA else path / METADATA, recover)
+        path = path.parent if path.name == METADATA and path.exists() else path
+        metadata = Faults(path / METADATA, recover, 'stale or damaged')
         files, listed, strangers = list_parts(path, metadata)
         if len(files) > 1 and (metadata.found or not listed):
             self.notes.append(
@@ -93,8 +94,10 @@ class Bag:
                     # Only the metadata, which a bare file lacks, says that messages are packed.
                     if data[:4] == ZSTD_MAGIC and connection.msgdef.encoding == 'cdr':
                         data = _unpack_message(data, storage.faults.recover)
+                    if guard:
+                        guard(data)
                     count += 1
-                    yield connection, time, guard(data) if guard else data
+                    yield connection, time, data
             if count < (listed := sum(storage.counts[key] for key in keys)):
                 faults.add(f'it lists {listed:,} messages on {topic} but holds {count:,}')
 

@@ -51,12 +51,12 @@ def reader_for(connection: Connection, settings: Settings) -> DeserializingReade
     return BytesReader(layout, partial(found.store.deserialize_cdr, typename=name))
 
 
-def guard_for(connection: Connection) -> Callable[[bytes], bytes] | None:
+def guard_for(connection: Connection) -> Callable[[bytes], None] | None:
     """
-    Return a filter for the messages of a connection, if their definition is borrowed from files.
+    Return a check for the messages of a connection, if their definition is borrowed from files.
 
-    It raises BagError if the first message does not fit. A later one that does not is handed on
-    empty, to be dropped and counted as malformed. Deserializers make this check themselves.
+    It raises BagError for one that does not fit, unless that is a short one after some that did:
+    a reader drops such a message as truncated. What cannot be measured, a deserializer checks.
     """
     try:
         found = _type(connection.msgtype, connection.msgdef)
@@ -66,28 +66,26 @@ def guard_for(connection: Connection) -> Callable[[bytes], bytes] | None:
         return None
     sizes: set[int] = set()
 
-    def guard(data: bytes) -> bytes:
-        if len(data) not in sizes and data[:2] in cdr.BYTE_ORDERS:
-            if misfit := _misfit(found.schema, data):
-                if sizes:
-                    return b''
-                raise BagError(
-                    f'{connection.topic}: the definition of {connection.msgtype} in '
-                    f'{", ".join(map(str, found.files))} does not fit the recorded bytes: '
-                    f'{misfit}. Give --msg-path the version that was recorded')
-            sizes.add(len(data))
-        return data
+    def guard(data: bytes) -> None:
+        if len(data) in sizes or data[:2] not in cdr.BYTE_ORDERS:
+            return
+        try:
+            size = cdr.measure(found.schema, data)
+        except DropError:
+            if sizes:
+                return
+            misfit = f'a message of {len(data):,} bytes is too short for it, or laid out otherwise'
+        else:
+            if len(data) <= size + _MOST_PADDING:
+                sizes.add(len(data))
+                return
+            misfit = f'it accounts for {size:,} of the {len(data):,} in a message'
+        raise BagError(
+            f'{connection.topic}: the definition of {connection.msgtype} in '
+            f'{", ".join(map(str, found.files))} does not fit the recorded bytes: {misfit}. '
+            'Give --msg-path the version that was recorded')
 
     return guard
-
-
-def _misfit(schema: Struct, data: bytes) -> str:
-    try:
-        size = cdr.measure(schema, data)
-    except DropError:
-        return f'a message of {len(data):,} bytes is too short for it, or laid out otherwise'
-    is_too_long = len(data) > size + _MOST_PADDING
-    return f'it accounts for {size:,} of the {len(data):,} in a message' if is_too_long else ''
 
 
 class _Type:

@@ -36,7 +36,6 @@ def list_parts(path: Path, faults: Faults) -> Listing:
     """
     if not path.exists():
         raise BagError(f'{path} does not exist')
-    path = path.parent if path.name == METADATA else path
     # Of a file and its packed twin, the plain one came first or was unpacked from the other.
     present = {
         _plain_name(file): file

@@ -63,6 +63,8 @@ class Ros1Bag(ChunkedStorage):
             record = _record(self._read, position)
             if record.number(b'op') == _CHUNK_INFO:
                 found_in = dict(iter_unpack('<II', record.data(self._read)))
+                if len(found_in.keys() & self.connections.keys()) != record.number(b'count'):
+                    raise DamageError('its index contradicts itself')
                 counts.update(found_in)
                 chunks.append(Chunk(
                     record.number(b'chunk_pos'), index, record.time(b'start_time'), set(found_in)))

@@ -47,9 +47,9 @@ class Connection:
 class Faults:
     """What is wrong with one file. Unless it is being recovered, the first fault is the end."""
 
-    def __init__(self, path: Path, recover: bool) -> None:
-        """Start with none."""
-        self.path, self.recover = path, recover
+    def __init__(self, path: Path, recover: bool, verdict: str = 'truncated or damaged') -> None:
+        """Start with none. `verdict` is what any fault makes of the file."""
+        self.path, self.recover, self._verdict = path, recover, verdict
         self.found: list[str] = []
 
     def add(self, fault: str) -> None:
@@ -78,7 +78,7 @@ class Faults:
     def __str__(self) -> str:
         """Name the file and its first few faults."""
         more = f'; and {len(self.found) - 3:,} more' if len(self.found) > 3 else ''
-        return f'{self.path} is truncated, damaged or stale: {"; ".join(self.found[:3])}{more}'
+        return f'{self.path} is {self._verdict}: {"; ".join(self.found[:3])}{more}'
 
 
 class Storage(ABC):

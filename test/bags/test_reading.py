@@ -3,20 +3,16 @@
 from dataclasses import astuple
 import sqlite3
 
+from handmade import read
 import numpy as np
 import pytest
 import yaml
 
 from processes import CLI, hide, run
 from quat_euler_node import euler_from_quaternion
-from recordings import RECORDED, STAMPED, Recording, needs_bags, rows, storage_file
+from recordings import RECORDED, STAMPED, Recording, headings, needs_bags, rows, storage_file
 
 pytestmark = needs_bags
-
-
-def headings(result):
-    assert result.status == 0, result.err
-    return [round(row[1]) for row in rows(result.out)]
 
 
 @pytest.mark.parametrize(('kind', 'compression'), [
@@ -64,6 +60,16 @@ def test_a_ros1_bag_written_out_of_order_comes_in_order(cli, tmp_path):
     assert headings(cli('export', recording.write(tmp_path / 'a'), '--degrees')) == [*range(80)]
 
 
+@pytest.mark.parametrize('kind', ['mcap', 'sqlite3', 'ros1'])
+def test_topics_can_be_read_one_after_another_and_again(tmp_path, kind):
+    recording = Recording(kind).add_headings(range(9), '/a').add_headings(range(5), '/b')
+    bag = recording.write(tmp_path / 'bag')
+    for recover in False, True:
+        found = read(bag, '/b', '/a', '/b', recover=recover)
+        sent = [(time, data) for _, _, time, data in recording.messages()]
+        assert found == sent[9:] + sent
+
+
 def test_time_is_the_stamp_or_else_the_recording_time(cli, tmp_path):
     recording = Recording()
     for stamp in (1_700_000_000, 999_999_999), (0, 0), (-1, 250_000_000):
@@ -96,6 +102,21 @@ def test_drops_are_summed_up_by_cause(cli, tmp_path, kind):
     assert headings(result) == [90]
     for words in 'all zeros (2 of 5', 'infinity (1 of 5', 'CDR (1 of 5', 'over 1% (1 of 5':
         assert words in result.err
+
+
+@pytest.mark.parametrize(('name', 'text'), [
+    ('my_msgs/msg/Attitude', 'float32[4] q'), ('my_msgs/msg/Float32MultiArray', 'float32[] q')])
+def test_a_plain_array_is_not_said_to_be_no_orientation(cli, tmp_path, name, text):
+    recording = Recording()
+    recording.add('/chatter', recording.make('std_msgs/msg/String', 'hello'))
+    assert 'no topic holds an orientation' in cli('export', recording.write(tmp_path / 'a')).err
+    recording.define(name, text)
+    recording.add('/q', recording.make(name, np.float32([1, 0, 0, 1])))
+    bag = recording.write(tmp_path / 'b')
+    said = cli('export', bag).err
+    assert 'no topic holds' not in said and f'/q  {name}  1 messages  has a plain array' in said
+    words = '--topic', 'q', '--field', 'q', '--order', 'wxyz', '--degrees'
+    assert headings(cli('export', bag, *words)) == [90]
 
 
 def test_types_that_only_the_bag_defines(cli, tmp_path):
