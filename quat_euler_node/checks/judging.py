@@ -103,7 +103,8 @@ def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgem
     against = (turns.error > np.clip(4 * errors.min(), _STRICT, _LENIENT)) & turns.matters
     # From here on, each array is by order, gyro and up.
     misses = against.sum(axis=0)[:, :, None]
-    tips = (lean - weighed[:, None, None, windows.ALLOWANCE] > windows.LEAN).sum(axis=0)[:, None, :]
+    excess = lean - weighed[:, None, None, windows.ALLOWANCE]
+    tips = (excess > windows.LEAN).sum(axis=0)[:, None, :]
     miss_share, tip_share = misses / max(len(turning), ENOUGH), tips / max(len(weighed), 1)
     costs = _costs(subject)
     is_possible = np.isfinite(costs)
@@ -118,7 +119,8 @@ def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgem
     if not fits.any():
         all_fail = ((miss_share >= _FAILS) & (misses >= ENOUGH) | (tip_share >= _FAILS))
         is_wrong = is_upset or given_misses >= max(ENOUGH, _FAILS * len(turning))
-        outcome = Outcome.UNEXPLAINED if is_wrong and all_fail[is_possible].all() else Outcome.UNCLEAR
+        is_hopeless = is_wrong and all_fail[is_possible].all()
+        outcome = Outcome.UNEXPLAINED if is_hopeless else Outcome.UNCLEAR
     else:
         fewest, slack = np.where(fits, misses, np.inf).min(), 0.02 * len(turning)
         as_good = fits & (misses <= 1.5 * fewest + 3 + slack)
@@ -142,7 +144,7 @@ def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgem
 
 
 def _costs(subject: Subject) -> np.ndarray:
-    """Return how unlikely each reading is, by order, gyro and up; infinite if no setting says it."""
+    """Return how unlikely each reading is, by order, gyro and up: infinite with no setting."""
     orders = [
         (0 if holds == subject.holds else _ORDER_COSTS.get(holds, _RARE))
         + _INVERSE_COST * (inverse != subject.inverse)

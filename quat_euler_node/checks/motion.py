@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from quat_euler_node.checks import verdicts, windows
-from quat_euler_node.checks.windows import ENOUGH
 from quat_euler_node.checks.judging import Outcome, Subject, is_plainly_sound, judge
 from quat_euler_node.checks.readings import GYROS
-from quat_euler_node.checks.verdicts import CONSISTENT, INCONSISTENT, UNDECIDED, Verdict
+from quat_euler_node.checks.verdicts import CONSISTENT, UNDECIDED, Verdict
+from quat_euler_node.checks.windows import ENOUGH
 
 # Windows are summed up this many at a time, because each call of numpy has a price.
 _BATCH = 5
@@ -86,13 +86,14 @@ class Motion:
         if (fastest := self._frozen[self._in_degrees]) is not None:
             return verdicts.frozen(fastest)
         if verdict.verdict == CONSISTENT and self._first_alarm:
-            note = f'It agrees on the whole, but for a while did not: {self._first_alarm.describe()}'
+            note = f'It mostly agrees, but for a while did not: {self._first_alarm.describe()}'
             return replace(verdict, verdict=UNDECIDED, notes=[note])
         return verdict
 
     def levelling_mount(self, axes: str) -> tuple[int, int, int] | None:
         """Return the mount that would level the sensor, if it lies on its side or its back."""
-        return verdicts.levelling_mount(self._all[1].rows if self._all else _NONE, self.subject, axes)
+        rows = self._all[1].rows if self._all else _NONE
+        return verdicts.levelling_mount(rows, self.subject, axes)
 
     def _digest(self) -> None:
         *starts, end = self._starts

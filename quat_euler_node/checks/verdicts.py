@@ -72,7 +72,8 @@ def word(
             f'The quaternion contradicts gravity, and only motion can show why. {_MOVE_IT}')
     else:
         verdict.notes += _what_is_missing(judgement, has_gyro, wants_gravity)
-        verdict.verdict, verdict.is_contradicted = UNDECIDED if verdict.notes else CONSISTENT, False
+        verdict.verdict = UNDECIDED if verdict.notes else CONSISTENT
+        verdict.is_contradicted = False
         given = judgement.given
         if not verdict.notes and any(other.order != given.order for other in judgement.others):
             verdict.notes.append(
@@ -165,5 +166,6 @@ def levelling_mount(rows: np.ndarray, subject: Subject, axes: str) -> tuple[int,
     meaning = axes_named(axes)
     up = ups_in_body(rows, subject.holds, subject.reading).mean(axis=0) * meaning.handedness
     x, y, z = rotate(normalized(meaning.body), up.tolist())
-    mounts = (y, (90, 0, 0)), (-y, (-90, 0, 0)), (-z, (180, 0, 0)), (-x, (0, 90, 0)), (x, (0, -90, 0))
+    mounts = (
+        (y, (90, 0, 0)), (-y, (-90, 0, 0)), (-z, (180, 0, 0)), (-x, (0, 90, 0)), (x, (0, -90, 0)))
     return next((mount for cosine, mount in mounts if cosine > 0.9), None)

@@ -18,10 +18,10 @@ from quat_euler_node.settings import AUTO, Settings
 # Seconds for which an event stays a doubt, and for which a stamp may stand still.
 HOLD, _STANDING = 5.0, 2.0
 
-# Samples further apart than this, in degrees, are a jump: where several publish, and where they may.
+# Samples this many degrees apart are a jump: where several publish, and where they may.
 _JUMP, _JUMP_IF_UNKNOWN = 3.0, 10.0
 
-# This many jumps back to where the jump before began, each within HOLD of the last, are two sources.
+# Two sources show as this many jumps back to where the last began, with no pause of HOLD.
 _RETURNS = 6
 
 _NOTHING = 0.0, 0.0, 0.0
@@ -45,9 +45,9 @@ class Watch:
         """Watch one type, as these settings read it. `clock` times samples with a zero stamp."""
         self._layout, self._settings, self._clock = layout, settings, clock
         world = axes_named(axes).letters[:3]
-        up = tuple((letter == 'u') - (letter == 'd') for letter in world)
+        x, y, z = ((letter == 'u') - (letter == 'd') for letter in world)
         self.motion = Motion(Subject(
-            layout.holds, settings.inverse, [*UPS.values()].index(up), layout.is_array,
+            layout.holds, settings.inverse, [*UPS.values()].index((x, y, z)), layout.is_array,
             settings.rates_from == 'gyro'), 'acceleration' in layout.roles, keeps_all)
         self.has_motion = bool({'angular_velocity', 'acceleration'} & layout.roles.keys())
         self._due = NO_STAMP
@@ -94,7 +94,7 @@ class Watch:
         if self._frame not in (None, frame):
             self.note('frame', (
                 f'The frame changes, from {self._frame or "(none)"} to {frame or "(none)"}: two '
-                'publishers, or two parents of one child, may share the topic. Stop or remap one.'))
+                'publishers, or two parents of one child, may share the topic. Stop one.'))
         self._frame = frame
 
     def restart(self) -> None:
@@ -130,9 +130,10 @@ class Watch:
         elif now - since > _STANDING and count > old_count + 2:
             self._events['stamp'] = (
                 'The stamp stands still while samples come, so they may be old ones. Check the '
-                "driver, and its clock."), now
+                'driver, and its clock.'), now
 
-        timed = ((key, text, now if at is None else at) for key, (text, at) in self._events.items())
+        events = self._events.items()
+        timed = ((key, text, now if at is None else at) for key, (text, at) in events)
         self._events = {key: (text, at) for key, text, at in timed if abs(now - at) < HOLD}
         doubts = [Doubt(subject, text) for subject, (text, _) in self._events.items()]
         if alarm := self.motion.alarm:
@@ -158,13 +159,14 @@ def doubts_about_meaning(
     if frame.rpartition('/')[2] in ('earth', 'ecef'):
         doubts.append(Doubt('earth', (
             f"Frame {view.frame} is fixed to the Earth's centre and is not level, so these angles "
-            'mean nothing in it. Use a local frame such as map, with parent_frame or another topic.')))
+            'mean nothing in it. Choose a topic, or a parent_frame, in a frame such as map.')))
     if settings.axes == AUTO:
         if frame.endswith('_ned') and layout.default_axes != 'ned':
             doubts.append(Doubt('ned', (
                 f'frame {view.frame} looks like NED, but axes was left at its default, enu. Set '
                 'axes to ned, or to enu to silence this.')))
-        if why := px4.why_not_from_north(layout.schema, view.reference and view.reference(data)[0]):
+        reference = view.reference(data)[0] if view.reference else None
+        if why := px4.why_not_from_north(layout.schema, reference):
             doubts.append(Doubt('north', (
                 f'Heading does not count from north: {why}. Set axes to ned to accept that.')))
     return doubts

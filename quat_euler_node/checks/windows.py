@@ -117,7 +117,7 @@ class Rest:
             seconds = row[SECONDS]
             rate = [part / seconds for part in row[GYRO]]
             if row[ANGLE] < 0.2 * DRIFT * seconds + row[JITTER] and math.hypot(*rate) < _MOST_BIAS:
-                self._bias = [old + (new - old) / 4 for old, new in zip(self._bias, rate, strict=True)]
+                self._bias = [(3 * a + b) / 4 for a, b in zip(self._bias, rate, strict=True)]
             self._strike(row, rate)
             if row[IS_TURNING]:
                 rows[index, GYRO] = [

@@ -73,7 +73,8 @@ def _flags(verdict: Verdict) -> list[str]:
     words = []
     for name, value in verdict.settings.items():
         flag = name.replace('_', '-')
-        words += [f'--{flag}', value] if isinstance(value, str) else [f'--{"no-" * (not value)}{flag}']
+        words.append(f'--no-{flag}' if value is False else f'--{flag}')
+        words += [value] if isinstance(value, str) else []
     return words
 
 
@@ -81,7 +82,7 @@ def _print(topic: str, verdict: Verdict, asides: list[str]) -> None:
     print(f'{topic}: {verdict.verdict}')
     findings = (f'{finding.kind}: {finding.text}' for finding in verdict.findings)
     for text in *findings, *verdict.evidence, *verdict.notes, *asides, _UNSEEN:
-        print(fill(text, 99, initial_indent='  ', subsequent_indent='    ', break_on_hyphens=False))
+        print(fill(f'  {text}', 99, subsequent_indent='    ', break_on_hyphens=False))
     if verdict.settings:
         print(f'Add to a command:    {" ".join(_flags(verdict))}')
         print(f'Add to ros2 launch:  {verdict.launch_arguments()}')
@@ -103,7 +104,8 @@ def _listen(arguments: argparse.Namespace, settings: Settings) -> _Result:
     with StopSignals() as signals, ros_context(['quat_euler']):
         from quat_euler_node.cli.listening import Listener
 
-        listener, doubts = Listener('check', signals), {}
+        listener = Listener('check', signals)
+        doubts: dict[str, str] = {}
         topic = arguments.topic or ('' if settings.parent_frame else listener.only_topic())
         stream = listener.stream(settings.updated({'topic': topic}), keeps_evidence=True)
 
@@ -130,7 +132,7 @@ def _show_progress(stream: 'Stream', readout: Readout) -> bool:
         return False
     motion = pipeline.watch.motion
     turning = motion.turning_seconds
-    readout.show(f'{pipeline.converted:,} samples, {turning:.0f} s of turning. Tilt it and turn it.')
+    readout.show(f'{pipeline.converted:,} samples, {turning:.0f} s of turning. Tilt and turn it.')
     if motion.is_frozen or not pipeline.watch.has_motion:
         return True
     return turning >= _TURNING and motion.verdict().verdict != UNDECIDED

@@ -55,6 +55,8 @@ def _export(
 ) -> None:
     from quat_euler_node.cli.playing import Player
 
+    header = ''  # written with the first row, so that a failure writes nothing
+
     def write(reading: Reading) -> None:
         nonlocal header
         stamp, angles = reading[:2]

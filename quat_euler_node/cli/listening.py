@@ -7,8 +7,8 @@ from time import monotonic, sleep
 from rclpy.node import Node
 
 from quat_euler_node.cli.options import CommandError
-from quat_euler_node.ros.inputs import graph
 from quat_euler_node.cli.readout import Readout
+from quat_euler_node.ros.inputs import graph
 from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.inputs.tf import TfInputs
@@ -45,7 +45,7 @@ class Listener:
             return (imus or found)[0][0]
         self.node.destroy_node()
         names = ', '.join(topic for topic, _ in found)
-        raise CommandError(f'choose a topic with --topic: {names}' if found else graph.NOTHING_FOUND)
+        raise CommandError(f'choose a --topic: {names}' if found else graph.NOTHING_FOUND)
 
     def stream(self, settings: Settings, keeps_evidence: bool = False) -> Stream:
         """Return an input, read just as the node would read it."""

@@ -14,7 +14,6 @@ from quat_euler_node.bags.topics import choose_topic
 from quat_euler_node.cli.options import CommandError
 from quat_euler_node.frames.feed import Feed
 from quat_euler_node.frames.tree import SECOND, Pose
-from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.messages.readers import DeserializingReader
 from quat_euler_node.pipeline import Pipeline, Reading
@@ -82,7 +81,8 @@ class Player:
     def notes(self) -> list[str]:
         """Return all that was amiss but the doubts."""
         pipeline = self.pipeline
-        notes = [*map(pipeline.describe_drops, pipeline.dropped), *dict(pipeline.remarks()).values()]
+        notes = [*map(pipeline.describe_drops, pipeline.dropped)]
+        notes += dict(pipeline.remarks()).values()
         if pipeline.chain:
             pipeline.chain.give_up()
         if pipeline.unanswered and pipeline.converted:
@@ -102,20 +102,20 @@ class Player:
                 self._read_all(f'{self.topic}_static', is_static=True)
             if child in self._feed.tree.links:
                 raise CommandError(
-                    f'{self.topic}: {child} is not on this topic, but it is on {self.topic}_static.'
-                    ' Give that as --topic, or give --parent-frame')
+                    f'{self.topic}: {child} is not on this topic, but it is on '
+                    f'{self.topic}_static. Give that as --topic, or give --parent-frame')
         obstacle = pipeline.obstacle()
         raise CommandError(
             f'{self.topic}: {obstacle.text}' if obstacle
             else f'{self.topic} has no valid sample, so {outcome}')
 
     def _review(self) -> None:
-        pipeline = self.pipeline
-        is_static = self.topic.endswith('_static') or bool(pipeline.chain and pipeline.chain.is_static)
+        pipeline, chain = self.pipeline, self.pipeline.chain
+        is_static = self.topic.endswith('_static') or bool(chain and chain.is_static)
         self.doubts = dict(pipeline.review(self._recorded / SECOND, is_static)) | self.doubts
 
     def _find_tf(self, wanted: str | None, beside: str = '/') -> str:
-        """Return the TF topic: the one asked for, that of the input's namespace, or the only one."""
+        """Return the TF topic: the one asked for, the input's namespace's, or the only one."""
         names = {name.removesuffix('_static') for name in self._bag.topics}
         if wanted and absolute(wanted.strip()) in names:
             return absolute(wanted.strip()).removesuffix('_static')
@@ -127,15 +127,14 @@ class Player:
         raise CommandError(f'the bag has no topic {wanted or "/tf or /tf_static"}{has}')
 
     def _static_changes(self) -> list[_Event]:
-        """Put each static link's first value into the tree, and return the messages that differ."""
+        """Put each static link's first value into the tree. Return the messages that differ."""
         feed, links = self._feed, self._feed.tree.links
         followers, feed.followers = feed.followers, []
         changes: list[_Event] = []
         first: dict[str, tuple[int, Pose] | None] = {}
         for event in self._tf_events(f'{self._tf}_static', is_static=True):
-            self._recorded, take, data = event
             version = feed.tree.version
-            take(data)
+            self._play(*event)
             if feed.tree.version != version and len(changes) < _MOST_STATIC_CHANGES:
                 changes.append(event)
                 first = {child: link.static for child, link in links.items()} | first
@@ -147,8 +146,12 @@ class Player:
         return changes
 
     def _read_all(self, topic: str, is_static: bool) -> None:
-        for self._recorded, take, data in self._tf_events(topic, is_static):
-            take(data)
+        for event in self._tf_events(topic, is_static):
+            self._play(*event)
+
+    def _play(self, recorded: int, take: Callable[[bytes], None], data: bytes) -> None:
+        self._recorded = recorded
+        take(data)
 
     def _tf_events(self, topic: str, is_static: bool) -> Iterator[_Event]:
         feed = self._feed

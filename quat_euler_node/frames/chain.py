@@ -78,7 +78,8 @@ class Chain:
         if self._path is None:
             return Obstacle(Hindrance.WRONG, why_unconnected(self._tree, *self.ends))
         has_stopped, text = why_stuck(self._path, self._feed.clock())
-        return Obstacle(Hindrance.STOPPED if has_stopped else Hindrance.WRONG, text) if text else None
+        hindrance = Hindrance.STOPPED if has_stopped else Hindrance.WRONG
+        return Obstacle(hindrance, text) if text else None
 
     def doubts(self) -> list[str]:
         """Return why the answers may be wrong."""
@@ -141,7 +142,7 @@ class Mount:
             return None
         sensor, body = self.ends
         if not sensor:
-            return Obstacle(Hindrance.WRONG, 'body_frame needs a frame in the message; it is blank.')
+            return Obstacle(Hindrance.WRONG, "body_frame needs the message's frame; it is blank.")
         for link in self._tree.path(sensor, body) or ():
             if link.is_moving:
                 return Obstacle(Hindrance.WRONG, (

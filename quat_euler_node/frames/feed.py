@@ -55,7 +55,7 @@ class Feed:
         :raise SettingError: if that is no TF message.
         """
         layout, links = reader.layout, self.tree.links
-        if not (layout.names and layout.names[-1] == 'child_frame_id' and 'position' in layout.roles):
+        if (layout.names or ())[-1:] != ('child_frame_id',) or 'position' not in layout.roles:
             raise SettingError(f'TF is needed here, and {layout.schema.name} is no TFMessage')
         layout.picks = bool if is_static else lambda name: (
             name in self._needed or name not in links)

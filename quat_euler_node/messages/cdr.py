@@ -213,7 +213,7 @@ class Walk:
         return offset
 
     def _count_alike(self, stride: int, count: int) -> int:
-        """Return how many of the next elements have the lengths and NULs of the one just walked."""
+        """Return how many of the next elements have the lengths and NULs of the last one."""
         data = self._data
         for start, end in self._marks:
             for place in *range(start, start + 4), end - 1:

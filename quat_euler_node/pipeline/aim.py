@@ -36,8 +36,8 @@ class Aim:
 
     def tare(self, q: Quadruple) -> None:
         """Make this quaternion's heading read the heading offset, and start the turns afresh."""
-        values = self.converter.settings.values(Scope.CONVERTER)
-        plain = values | {'heading_offset_deg': 0, 'degrees': True, 'wrap': 'signed'}
+        plain = self.converter.settings.values(Scope.CONVERTER)
+        plain.update(heading_offset_deg=0, degrees=True, wrap='signed')
         column = self.converter.geometry.convention.columns[0]
         # A hair over, or rounding could make a heading of 0 read 360.
         self.tare_deg = 1e-12 - euler_from_quaternion(q, **plain)[column]

@@ -122,11 +122,12 @@ class Pipeline:
             self._take(*self._held)
 
     def review(self, now: float, may_stand_still: bool = False) -> list[Doubt]:
-        """Return why the angles are probably wrong, at a time in seconds. Call this every second."""
+        """Return why the angles are probably wrong, at a time in seconds. Call it each second."""
         if not (self.watch and self.last):
             return []
+        stamp = NO_STAMP if may_stand_still else self.last.stamp
         return [
-            *self.watch.review(now, NO_STAMP if may_stand_still else self.last.stamp, self.converted),
+            *self.watch.review(now, stamp, self.converted),
             *self._doubts_about_meaning(),
             *(Doubt(text, text) for text in (self.chain.doubts() if self.chain else ()))]
 

@@ -33,8 +33,9 @@ class Reading(NamedTuple):
             if stamp != NO_STAMP and seconds > 0:
                 ends = (self.converter.geometry.rotation(rescaled(*end)) for end in (earlier, q))
                 velocity = [part / seconds for part in turn_between(*ends)]
-        elif view.angular_velocity and not (view.velocity_flag and view.velocity_flag(data)[0] == -1):
-            velocity = list(view.angular_velocity(data))
+        elif view.angular_velocity:
+            is_absent = view.velocity_flag and view.velocity_flag(data)[0] == -1
+            velocity = None if is_absent else list(view.angular_velocity(data))
         return _finite(self.converter.rates(q, velocity)) if velocity else None
 
     def stddev(self) -> Triple | None:

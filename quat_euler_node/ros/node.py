@@ -13,13 +13,13 @@ from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
 from quat_euler_node.ros.inputs.notices import Notice
 from quat_euler_node.ros.inputs.stream import Stream
+from quat_euler_node.ros.inputs.tf import TfInputs
 from quat_euler_node.ros.outputs import diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
-from quat_euler_node.ros.inputs.tf import TfInputs
-from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.ros.parameters import Inputs, Parameters
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import parameter_overrides
+from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 

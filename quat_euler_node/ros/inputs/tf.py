@@ -39,7 +39,7 @@ class TfInput:
         self._polled_at = self._needed_at = -math.inf
 
     def poll(self, needs_moving: bool) -> None:
-        """Match the publishers, at most once a tick. A busy /tf is read only while it is needed."""
+        """Match the publishers, at most once a tick. /tf is read only while it is needed."""
         now = self._clock.wall
         if needs_moving:
             self._needed_at = now

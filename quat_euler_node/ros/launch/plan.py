@@ -82,7 +82,8 @@ def plan(arguments: Mapping[str, str]) -> Plan:
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return Plan(
-        namespace, path, parameters, output, given.get('respawn', False), rviz_frame, marker_topic, warnings)
+        namespace, path, parameters, output, given.get('respawn', False), rviz_frame,
+        marker_topic, warnings)
 
 
 def _meant(name: str) -> str | None:
