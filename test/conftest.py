@@ -44,6 +44,11 @@ def custom():
 
 
 @pytest.fixture(scope='session')
+def tf2():
+    return pytest.importorskip('tf2_msgs.msg', reason='`make test` builds these types')
+
+
+@pytest.fixture(scope='session')
 def px4():
     return pytest.importorskip('px4_msgs.msg', reason='`make test` builds these types')
 

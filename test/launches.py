@@ -9,7 +9,7 @@ import pytest
 pytest.importorskip('launch_testing', reason="ROS's launch tools are not installed")
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch import LaunchDescription
+from launch import LaunchDescription, logging
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch_testing import post_shutdown_test
 from launch_testing.actions import ReadyToTest
@@ -17,7 +17,9 @@ import rclpy
 
 from robot import Robot
 
-__all__ = ['connected_robot', 'describe', 'needs_build', 'post_shutdown_test']
+__all__ = [
+    'connected_robot', 'describe', 'include_all', 'launch_log', 'needs_build',
+    'post_shutdown_test']
 
 needs_build = pytest.mark.skipif(
     'quat_euler_node' not in get_packages_with_prefixes(),
@@ -27,10 +29,21 @@ needs_build = pytest.mark.skipif(
 def describe(name, *argument_sets):
     """Include an installed launch file once for each set of arguments."""
     path = Path(get_package_share_directory('quat_euler_node'), 'launch', name)
+    return include_all(*((path, arguments) for arguments in argument_sets))
+
+
+def include_all(*files):
+    """Include each launch file with its arguments, in a scope of its own."""
     includes = [
         IncludeLaunchDescription(str(path), launch_arguments=arguments.items())
-        for arguments in argument_sets]
+        for path, arguments in files]
     return LaunchDescription([*(GroupAction([include]) for include in includes), ReadyToTest()])
+
+
+def launch_log(handler):
+    """Hand what launch files log to a handler."""
+    for name in 'quat_euler_node', 'launch.user':
+        logging.get_logger(name).addHandler(handler)
 
 
 @contextmanager

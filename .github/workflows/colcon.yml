@@ -29,7 +29,7 @@ jobs:
       - name: Build, with the test message types
         run: |
           source /opt/ros/${{ matrix.distro }}/setup.bash
-          colcon build --paths src/quat_euler_node src/quat_euler_node/test/interfaces/*_msgs
+          colcon build --paths src/quat_euler_node{,/test/interfaces/{px4,quat_euler_test}_msgs}
       - name: Test
         run: |
           source install/setup.bash

@@ -53,10 +53,10 @@ def test_refused_with_advice(kind, settings, words):
     assert words in str(error.value)
 
 
-def test_a_transform_is_picked_one_way_only(custom):
-    assert find(custom.TFMessage, child_frame='a') == 'transforms[].transform.rotation'
+def test_a_transform_is_picked_one_way_only(tf2):
+    assert find(tf2.TFMessage, child_frame='a') == 'transforms[].transform.rotation'
     with pytest.raises(SettingError, match='both pick a transform'):
-        find(custom.TFMessage, child_frame='a', field='transforms[0].transform.rotation')
+        find(tf2.TFMessage, child_frame='a', field='transforms[0].transform.rotation')
 
 
 @pytest.mark.parametrize(

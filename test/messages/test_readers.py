@@ -39,7 +39,7 @@ CASES = [
     ('px4_msgs/VehicleOdometry', {}),
     ('quat_euler_test_msgs/Nested', {}),
     ('quat_euler_test_msgs/Gimbal', {'field': 'raw', 'order': 'xyzw'}),
-    ('quat_euler_test_msgs/TFMessage', {'child_frame': 'a'}),
+    ('tf2_msgs/TFMessage', {'child_frame': 'a'}),
     ('quat_euler_test_msgs/Wide', {}),
 ]
 TEXT = st.text(st.characters(min_codepoint=1, blacklist_categories=['Cs']), max_size=20)

@@ -9,29 +9,37 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from quat_euler_node.ros.launch.plan import ARGUMENTS, NODE_NAME, plan
-from quat_euler_node.settings import SettingError
+from quat_euler_node.ros.launch.origins import take_arguments
+from quat_euler_node.ros.launch.plan import ARGUMENTS, plan
 
 PACKAGE = 'quat_euler_node'
+
+
+class _Listed(DeclareLaunchArgument):
+    """An argument that `ros2 launch -s` lists, and that leaves no default behind in a parent."""
+
+    def execute(self, context: LaunchContext) -> None:
+        pass
 
 
 def describe(demo: bool = False) -> LaunchDescription:
     """Return the arguments and the actions. A demo also starts a simulated IMU."""
     return LaunchDescription([
-        *(DeclareLaunchArgument(name, default_value='', description=setting.describe())
+        *(_Listed(name, default_value='', description=setting.describe())
           for name, setting in ARGUMENTS.items()),
         OpaqueFunction(function=_start, args=[demo]),
     ])
 
 
 def _start(context: LaunchContext, demo: bool) -> list[Node]:
-    arguments = dict(context.launch_configurations)
+    arguments, inherited, left_over = take_arguments(context)
+    todo = plan(arguments, inherited, has_rviz='rviz2' in get_packages_with_prefixes())
     if demo:
-        arguments['topic'] = arguments['topic'] or 'demo/imu'
-    todo = plan(arguments)
-    # launch would find this out after starting the node, and then leave the node running.
-    if todo.rviz_frame and 'rviz2' not in get_packages_with_prefixes():
-        raise SettingError('rviz is true, but rviz2 is not installed; install it, or omit rviz')
+        todo.parameters.setdefault('topic', 'demo/imu')
+    if left_over:
+        todo.warnings.append(
+            f'not inheriting {", ".join(left_over)} from an earlier include of this file. Pass '
+            'what both need to both, and put each include in a GroupAction (a group)')
     for warning in todo.warnings:
         logging.get_logger(PACKAGE).warning(warning)
 
@@ -40,7 +48,7 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     values = {name: ParameterValue(value) for name, value in todo.parameters.items()}
     clock = [{name: value} for name, value in todo.parameters.items() if name == 'use_sim_time']
     nodes = [Node(
-        package=PACKAGE, executable='quat_euler_node', name=NODE_NAME,
+        package=PACKAGE, executable='quat_euler_node', name=todo.node_name,
         parameters=[*filter(None, [todo.params_file, values])],
         remappings=[('euler', todo.output)], respawn=todo.respawn, respawn_delay=1.0, **common)]
     if demo:

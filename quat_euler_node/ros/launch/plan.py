@@ -1,10 +1,18 @@
 """What the launch files start for given arguments, worked out with no launch tools."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 import os
 from typing import Any, NamedTuple
 
-from quat_euler_node.settings import SETTINGS, USE_SIM_TIME, Setting, Settings, files, parsing
+from quat_euler_node.settings import (
+    SETTINGS,
+    USE_SIM_TIME,
+    Setting,
+    SettingError,
+    Settings,
+    files,
+    parsing,
+)
 
 NODE_NAME = 'quat_euler'
 
@@ -17,6 +25,9 @@ _OTHERS = {
     'namespace': Setting(
         '', parsing.matching(r'/|(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*', 'a name such as robot1'),
         "The node's namespace."),
+    'node_name': Setting(
+        NODE_NAME, parsing.matching(r'[A-Za-z_]\w*', 'a name such as imu_euler'),
+        f"The node's name. Default: {NODE_NAME}."),
     'params_file': Setting(
         '', parsing.Parser(parsing.text, 'a path'),
         'A parameter file. Only the arguments that you give override it.'),
@@ -25,12 +36,14 @@ _OTHERS = {
 }
 ARGUMENTS = _PARAMETERS | _OTHERS
 _TOPICS = {'orientation': 'topic', 'euler': 'output'}  # the arguments that set each topic
+_LOG_OUTPUTS = 'screen', 'log', 'both', 'own_log', 'full'  # what `output` means to launch itself
 
 
 class Plan(NamedTuple):
     """How to start the node, and rviz."""
 
     namespace: str
+    node_name: str
     params_file: str
     parameters: dict[str, Any]  # these go after the file
     output: str
@@ -40,34 +53,75 @@ class Plan(NamedTuple):
     warnings: list[str]
 
 
-def plan(arguments: Mapping[str, str]) -> Plan:
+def plan(
+    arguments: Mapping[str, str], inherited: Collection[str] = (), has_rviz: bool = True,
+) -> Plan:
     """
     Interpret launch arguments. A blank one was not given.
 
-    :raise SettingError: if a value is wrong, or the parameter file is missing.
+    :param inherited: the names that a parent has, and did not pass. A value that cannot be meant
+        for this file is then the parent's own, and is passed over with a warning.
+    :raise SettingError: if any other value is wrong, or the parameter file is missing.
     """
+    arguments = {name: value for name, value in arguments.items() if value.strip()}
+    warnings = [
+        f'there is no launch argument {name}; did you mean {guess}?'
+        for name in arguments if name not in inherited and (guess := _meant(name))]
+    while True:
+        try:
+            _refuse_the_parents(arguments, inherited)
+            return _plan(arguments, has_rviz, warnings)
+        except SettingError as error:
+            name = next((n for n in error.culprits if n in inherited and n in arguments), None)
+            if not name:
+                raise
+            warnings.append(
+                f"passing over {name}:={arguments.pop(name)}, as the parent's own: {error}")
+
+
+def _refuse_the_parents(arguments: Mapping[str, str], inherited: Collection[str]) -> None:
+    if 'output' in inherited and arguments.get('output') in _LOG_OUTPUTS:
+        raise SettingError('here, output names a topic', 'output')
+    if 'node_name' in inherited and 'node_name' in arguments:
+        raise SettingError('to name this node, pass node_name to the include', 'node_name')
+
+
+def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> Plan:
     given = {
         name: setting.parse(arguments[name], name)
-        for name, setting in ARGUMENTS.items() if arguments.get(name, '').strip()}
+        for name, setting in ARGUMENTS.items() if name in arguments}
     # Lists go as text, which the node reads as well, because ROS cannot pass an empty one.
     parameters = {
         name: ' '.join(map(str, value)) if isinstance(value, tuple) else value
         for name, value in given.items() if name in _PARAMETERS}
-    namespace, output = given.get('namespace', ''), given.get('output', 'euler')
+    output, node_name = given.get('output', 'euler'), given.get('node_name') or NODE_NAME
+
+    namespace, pushed = given.get('namespace', ''), arguments.get('ros_namespace', '')
+    if namespace.startswith('/'):
+        pushed = ''
+    elif f'/{namespace}/' in f'{pushed}/':  # the parent has pushed this very argument
+        namespace = ''
 
     path, from_file = os.path.expanduser(given.get('params_file', '')), {}
     if path:
-        outer = '' if namespace.startswith('/') else arguments.get('ros_namespace', '')
-        steps = f'{outer}/{namespace}/{NODE_NAME}'.split('/')
-        from_file = files.values_for(
-            files.read_sections(path), '/' + '/'.join(filter(None, steps)))
+        steps = f'{pushed}/{namespace}/{node_name}'.split('/')
+        try:
+            sections = files.read_sections(path)
+        except SettingError as error:
+            raise SettingError(str(error), 'params_file') from None
+        from_file = files.values_for(sections, '/' + '/'.join(filter(None, steps)))
 
     values = from_file | parameters
     wanted = {'sources', 'marker_frame', *parameters} & SETTINGS.keys()  # the node checks the rest
     settings = Settings().updated({name: values[name] for name in values if name in wanted})
+    if 'parent_frame' in given and not settings.sources and 'child_frame' not in from_file:
+        settings.refuse_incomplete()
 
     rviz_frame, marker_topic = '', f'{output}/markers'
     if given.get('rviz'):
+        if not has_rviz:  # launch would find that out after starting the node, and leave it on
+            raise SettingError(
+                'rviz is true, but rviz2 is not installed; install it, or omit rviz', 'rviz')
         rviz_frame = settings.marker_frame
         if not rviz_frame:
             rviz_frame = parameters['marker_frame'] = RVIZ_FRAME
@@ -76,18 +130,15 @@ def plan(arguments: Mapping[str, str]) -> Plan:
             marker_topic = f'{first}/euler/markers'
             rviz_frame = parsing.FRAME.clean(values.get(f'{first}.marker_frame', '')) or rviz_frame
 
-    warnings = [
-        f'there is no launch argument {name}; did you mean {guess}?'
-        for name in arguments if (guess := _meant(name))]
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return Plan(
-        namespace, path, parameters, output, given.get('respawn', False), rviz_frame,
+        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_frame,
         marker_topic, warnings)
 
 
 def _meant(name: str) -> str | None:
-    """Guess only at a near miss, since an including launch file's arguments are here too."""
+    """Guess only at a near miss, since a parent may pass all that it has to each include."""
     if name in ARGUMENTS or name == 'ros_namespace':
         return None
     longer = (known for known in ARGUMENTS if len(name) > 2 and known.startswith(name.lower()))

@@ -79,7 +79,7 @@ def test_px4_needs_no_settings(robot, px4):
         assert (answer.header.stamp.sec, answer.header.stamp.nanosec) == (12, 345_000)
 
 
-def test_tf_gives_one_edge_with_its_own_header(robot, custom):
+def test_tf_gives_one_edge_with_its_own_header(robot, tf2):
     robot.start(sources={
         'tf': {'child_frame': '/base_link'},
         'wheel': {'topic': 'tf', 'child_frame': 'wheel'},
@@ -87,10 +87,10 @@ def test_tf_gives_one_edge_with_its_own_header(robot, custom):
         'unset': {'topic': 'tf'},
         'tf_static': {'child_frame': 'camera'},
     })
-    robot.publisher(custom.TFMessage, 'tf_static', latched=True).publish(
-        custom.TFMessage(transforms=[transform('camera', frame='mast')]))
-    publisher = robot.publisher(custom.TFMessage, 'tf')
-    sending = [(publisher, custom.TFMessage(transforms=transforms)) for transforms in (
+    robot.publisher(tf2.TFMessage, 'tf_static', latched=True).publish(
+        tf2.TFMessage(transforms=[transform('camera', frame='mast')]))
+    publisher = robot.publisher(tf2.TFMessage, 'tf')
+    sending = [(publisher, tf2.TFMessage(transforms=transforms)) for transforms in (
         [transform('odom', (1, 2, 3), 1, 'map'), transform('base_link', sec=2)],
         [transform('/wheel', (0, 0, 0), 3, 'base_link')],
         [])]

@@ -52,3 +52,29 @@ def test_rviz_looks_where_the_markers_are(tmp_path, section, given, frame, param
     todo = plan(BLANK | {'rviz': 'true', 'namespace': 'robot', 'params_file': str(path)} | given)
     assert (todo.rviz_frame, todo.parameters.get('marker_frame')) == (frame, parameter)
     assert todo.marker_topic == topic
+
+
+@pytest.mark.parametrize('foreign', [
+    {'output': 'screen'}, {'type': 'waffle'}, {'depth': 'false'}, {'node_name': 'camera'},
+    {'params_file': 'no/such.yaml'}, {'rviz': 'true'}, {'parent_frame': 'map'},
+    {'tare': 'true'}, {'type': 'waffle', 'depth': 'false', 'output': 'log'}])
+def test_a_parents_own_value_is_passed_over_with_a_warning(foreign):
+    ours = {'convention': 'sxyz', 'degrees': 'true'}
+    todo = plan(ours | foreign | {'degre': '1'}, {*foreign, 'degrees', 'degre'}, has_rviz=False)
+    assert todo._replace(warnings=[]) == plan(ours)
+    assert {text.partition(',')[0] for text in todo.warnings} == {
+        f'passing over {name}:={value}' for name, value in foreign.items()}
+
+
+@pytest.mark.parametrize(('pushed', 'given', 'applied'), [
+    ('/robot1', 'robot1', ''), ('/fleet/robot1/sensors', 'robot1', ''), ('', 'robot1', 'robot1'),
+    ('/robot1', 'imu', 'imu'), ('/robot11', 'robot1', 'robot1'), ('/a', '/a', '/a')])
+def test_a_namespace_that_is_already_pushed_is_not_applied_again(pushed, given, applied):
+    assert plan({'ros_namespace': pushed, 'namespace': given}).namespace == applied
+
+
+def test_a_parameter_file_is_read_for_the_nodes_name(tmp_path):
+    path = tmp_path / 'a.yaml'
+    path.write_text('mine: {ros__parameters: {marker_frame: map}}')
+    todo = plan({'node_name': 'mine', 'params_file': str(path), 'rviz': 'true'})
+    assert (todo.node_name, todo.rviz_frame) == ('mine', 'map')

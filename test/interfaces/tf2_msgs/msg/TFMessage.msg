@@ -1,2 +1,1 @@
-# The shape of tf2_msgs/TFMessage.
 geometry_msgs/TransformStamped[] transforms

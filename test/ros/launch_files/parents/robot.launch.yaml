@@ -1,0 +1,25 @@
+launch:
+- arg: {name: output, default: screen}
+- arg: {name: type, default: waffle}
+- arg: {name: depth, default: 'false'}
+- arg: {name: in_degrees, default: 'true'}
+- group:
+  - push-ros-namespace: {namespace: $(var namespace)}
+  - include:
+      file: $(find-pkg-share quat_euler_node)/launch/quat_euler.launch.py
+      arg:
+      - {name: node_name, value: first}
+      - {name: topic, value: imu}
+      - {name: convention, value: rpy}
+      - {name: mount_rpy_deg, value: '[-10, 0, 0]'}
+      - {name: degrees, value: $(var in_degrees)}
+  - include:
+      file: $(find-pkg-share quat_euler_node)/launch/quat_euler.launch.py
+      arg:
+      - {name: node_name, value: second}
+      - {name: topic, value: imu2}
+      - {name: output, value: euler2}
+      - {name: degrees, value: $(var in_degrees)}
+  - arg: {name: params_file, default: kept}
+  - arg: {name: use_sim_time, default: too}
+  - log: {message: $(var namespace)$(var params_file)$(var use_sim_time)}
