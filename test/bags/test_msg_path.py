@@ -34,7 +34,8 @@ def export(cli, tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text)
         bag = execute(record(tmp_path / 'bag', damaged), script)
-        return cli('export', bag, '--degrees', *(f'--msg-path={path}' for path in paths))
+        flags = (f'--msg-path={path}' for path in paths)
+        return cli('export', bag, '--degrees', '--no-check', *flags)  # the frame changes
 
     return call
 
