@@ -52,6 +52,25 @@ class Recording:
             self.add(topic, self.make(STAMPED, self.header(heading, 1), self.quaternion(heading)))
         return self
 
+    def add_run(self, run, topic='/imu'):
+        """Add a simulated IMU."""
+        for time, data in zip(run.times, run.messages(), strict=True):
+            self._rows.append((topic, 'sensor_msgs/msg/Imu', int(time * 1e9), data))
+        return self
+
+    def add_transforms(self, topic, *transforms, recorded=None):
+        """Add a TFMessage of (parent, child, seconds, quaternion) transforms."""
+        name, origin = 'geometry_msgs/msg/Transform', self.vector(0, 0, 0)
+        self.add(topic, self.make('tf2_msgs/msg/TFMessage', [
+            self.make(
+                f'{name}Stamped', self.header(*divmod(round(time * 1e9), 10**9), parent), child,
+                self.make(name, origin, self.quaternion(q=q)))
+            for parent, child, time, q in transforms]), recorded)
+        return self
+
+    def vector(self, *xyz):
+        return self.make('geometry_msgs/msg/Vector3', *xyz)
+
     def messages(self):
         """Return the topic, the type, the recording time and the bytes of each message."""
         return list(self._rows)

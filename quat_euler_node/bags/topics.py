@@ -13,10 +13,11 @@ from quat_euler_node.settings.parsing import nearest
 _ARRAY_ADVICE = '  has a plain array; if that is a quaternion, give --topic, --field and --order'
 
 
-def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
+def choose_topic(bag: Bag, wanted: str | None, settings: Settings, prefers_imu: bool = False) -> str:
     """
     Return the topic that was asked for or, if none was, the only one with an orientation.
 
+    :param prefers_imu: among several, take the only Imu.
     :raise SettingError: listing the topics to choose from.
     """
     topic = absolute((wanted or '').strip())
@@ -34,6 +35,9 @@ def choose_topic(bag: Bag, wanted: str | None, settings: Settings) -> str:
             unknown[name] = error
     if len(found) == 1 and not wanted:
         return found[0]
+    imus = [name for name in found if bag.topics[name][0].msgtype == 'sensor_msgs/msg/Imu']
+    if len(imus) == 1 and prefers_imu and not wanted:
+        return imus[0]
 
     if wanted:
         guess = nearest(topic, bag.topics, cutoff=0.8)

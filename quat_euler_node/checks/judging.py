@@ -25,6 +25,9 @@ _FITS, _FAILS = 0.4, 0.7
 _ORDER_COSTS, _RARE = {'xyzw': 1.0, 'wxyz': 1.0, 'yzwx': 1.6}, 3.0
 _INVERSE_COST, _Z_COST, _UNIT_COST, _FRAME_COST = 1.0, 1.05, 1.0, 1.2
 
+# A world with z down is half as unlikely if the sensor's own z points down too.
+_Z_COST_IF_UPRIGHT = 0.55
+
 
 class Subject(NamedTuple):
     """How a message is being read, and what can be changed about that."""
@@ -84,7 +87,8 @@ def judge(turning: np.ndarray, any_kind: np.ndarray, subject: Subject) -> Judgem
     judgement = _judge(turning, weighed, subject)
     # Where gravity has been taken out, a steady 1 m/s² looks like gravity in g.
     if len(weighed) and weighed[0, windows.UNIT] == 1 and judgement.outcome is not Outcome.FITS:
-        if judgement.outcome is not Outcome.MENDABLE or _costs(subject)[judgement.best] >= _RARE:
+        is_rare = _costs(subject, weighed)[judgement.best] >= _RARE
+        if judgement.outcome is not Outcome.MENDABLE or is_rare:
             return _judge(turning, weighed[:0], subject)
     return judgement
 
@@ -106,7 +110,7 @@ def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgem
     excess = lean - weighed[:, None, None, windows.ALLOWANCE]
     tips = (excess > windows.LEAN).sum(axis=0)[:, None, :]
     miss_share, tip_share = misses / max(len(turning), ENOUGH), tips / max(len(weighed), 1)
-    costs = _costs(subject)
+    costs = _costs(subject, weighed)
     is_possible = np.isfinite(costs)
     fits = (miss_share <= _FITS) & (tip_share <= _FITS) & is_possible
 
@@ -143,7 +147,7 @@ def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgem
         tip_share[:, 0] <= _FITS)
 
 
-def _costs(subject: Subject) -> np.ndarray:
+def _costs(subject: Subject, weighed: np.ndarray) -> np.ndarray:
     """Return how unlikely each reading is, by order, gyro and up: infinite with no setting."""
     orders = [
         (0 if holds == subject.holds else _ORDER_COSTS.get(holds, _RARE))
@@ -154,6 +158,9 @@ def _costs(subject: Subject) -> np.ndarray:
         (_UNIT_COST * (scale != 1) + _FRAME_COST * in_world) * subject.uses_gyro
         for scale, in_world in GYROS]
     ups = [0 if up == subject.up else _Z_COST if up < 2 else _RARE for up in range(len(UPS))]
+    force = weighed[:, windows.FORCE].sum(axis=0)
+    if subject.up == 0 and force[2] < -0.7 * windows.length(force):
+        ups[1] = _Z_COST_IF_UPRIGHT
     return np.add.outer(np.add.outer(orders, gyros), ups)
 
 

@@ -47,8 +47,9 @@ def compare_turns(rows: np.ndarray, holds: str, orders: slice = slice(None)) -> 
         len(rows), len(matrices), 1, 2, 3)
     scales = np.array([1.0, math.pi / 180])[:, None]
     gyro = rows[:, None, None, None, windows.GYRO] * scales[:, :, None]
-    # An axis that reads exactly nothing is not measured, as in planar odometry.
-    difference = length((turns - gyro) * (gyro != 0))
+    # An axis that reads exactly nothing is not measured, as in planar odometry. That is no excuse
+    # for a reading in deg/s, which could else explain any small turn away.
+    difference = length((turns - gyro) * ((gyro != 0) | (scales != 1)[:, :, None]))
     angle = rows[:, None, None, None, windows.ANGLE]
     floor = windows.tolerance(rows)[:, None, None, None] + (
         rows[:, None, None, None, windows.NOISE] * scales)

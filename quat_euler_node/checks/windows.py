@@ -110,6 +110,7 @@ class Rest:
         self._strikes = [0, 0]  # a bit for each of the last 20 windows: whether they moved
         self._bias = [0.0, 0.0, 0.0]
         self._anchor: list[float] | None = None
+        self._calmest = self._bias  # the gyro's lowest reading since then
 
     def follow(self, rows: np.ndarray) -> None:
         """Go through new windows, and take the bias out of their gyro."""
@@ -128,11 +129,11 @@ class Rest:
         anchor, still = self._anchor, math.radians(0.5) + row[JITTER]
         if not anchor or row[ANGLE] > still or 2 * _between(row[POSE], anchor[POSE], abs) > still:
             self._anchor, self._strikes, self.fastest = row, [0, 0], 0.0
-            self.is_frozen = [False, False]
+            self.is_frozen, self._calmest = [False, False], rate
             return
-        # A bias is steady and small, so the gyro moves if its reading changes or is large.
-        change = math.dist(rate, [part / anchor[SECONDS] for part in anchor[GYRO]])
-        excess = max(change - DRIFT / 2, math.hypot(*rate) - _MOST_BIAS + DRIFT)
+        # A bias is steady and small, so the gyro moves if its reading rises or is large.
+        self._calmest = min(self._calmest, rate, key=lambda vector: math.hypot(*vector))
+        excess = max(math.dist(rate, self._calmest), math.hypot(*rate) - _MOST_BIAS + DRIFT)
         speed = row[HAS_GYRO] * (excess - (row[NOISE] + anchor[NOISE]) / row[SECONDS])
         least = DRIFT + 2 * row[JITTER] / row[SECONDS]
         tips = row[UNIT] == anchor[UNIT] != 0 and _between(row[FORCE], anchor[FORCE], float) > (

@@ -33,7 +33,7 @@ _Result = tuple[str, Pipeline, dict[str, str]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     recordings.add_arguments(parser, is_optional=True)
-    parser.add_argument('--topic', help='Default: the only one that holds an orientation.')
+    parser.add_argument('--topic', help='Default: the only Imu, or the only orientation.')
     parser.add_argument(
         '--seconds', type=seconds, metavar='N',
         help=f'Give up after this long. Default: {_SECONDS:g} live, and all of a bag.')

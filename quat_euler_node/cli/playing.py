@@ -40,7 +40,7 @@ class Player:
         if settings.parent_frame:
             self.topic = self._tf = self._find_tf(topic)
         else:
-            self.topic = choose_topic(bag, topic, settings)
+            self.topic = choose_topic(bag, topic, settings, prefers_imu=keeps_evidence)
             self._tf = self._find_tf(None, beside=self.topic) if settings.body_frame else ''
         self._feed = Feed(lambda: self._recorded / SECOND)
         self.pipeline = Pipeline(settings, sink, self.now, self._feed, keeps_evidence)

@@ -32,14 +32,15 @@ def why_unconnected(tree: Tree, child: str, parent: str) -> str:
             f'{roots[0]} and {roots[1]}.')
 
 
-def why_stuck(path: list[Link], now: float) -> tuple[bool, str]:
+def why_stuck(path: list[Link], now: float, has_answered: bool) -> tuple[bool, str]:
     """Return whether a link has merely stopped, and why the path has no new common stamp."""
     moving = [link for link in path if link.is_moving]
     if not moving:
         return False, ''
     quiet = min(moving, key=lambda link: link.heard)
     both = ''.join(f' {text}' for text in oddities(path, now))
-    if all(link.stamps for link in moving):
+    has_stopped = now - quiet.heard > _PATIENCE or not quiet.stamps
+    if all(link.stamps for link in moving) and not (has_stopped and has_answered):
         # Each link's last stamp against when it came: this is steady even for one that stopped.
         leads = {link: link.stamps[-1] / SECOND - link.heard for link in moving}
         ahead, behind = max(leads, key=leads.__getitem__), min(leads, key=leads.__getitem__)
@@ -48,7 +49,7 @@ def why_stuck(path: list[Link], now: float) -> tuple[bool, str]:
             return False, (
                 f'{ahead} is stamped {_duration(lead)} ahead of {behind}, so they have no time in '
                 f'common. Give their publishers one clock; check use_sim_time.{both}')
-    if now - quiet.heard > _PATIENCE or not quiet.stamps:
+    if has_stopped:
         return True, f'{quiet} has stopped: no new stamp has come on it.{both}'
     return False, both.strip()
 

@@ -77,7 +77,7 @@ class Chain:
         """Return why no answer comes, should none do so."""
         if self._path is None:
             return Obstacle(Hindrance.WRONG, why_unconnected(self._tree, *self.ends))
-        has_stopped, text = why_stuck(self._path, self._feed.clock())
+        has_stopped, text = why_stuck(self._path, self._feed.clock(), self._answered > -math.inf)
         hindrance = Hindrance.STOPPED if has_stopped else Hindrance.WRONG
         return Obstacle(hindrance, text) if text else None
 

@@ -62,7 +62,7 @@ class Arrivals:
         self._count = self._changed_at = 0
         self._sent: deque[int] = deque(maxlen=_REMEMBERED)
         self._replay_until = -math.inf
-        self._skipped: int | None = None
+        self._skipped = math.inf  # the number of the last repeat
         self._run = _Run(0, -1, 0, 0, 0, 0)  # that of the last message
         self._by_next: dict[int, list[_Run]] = {}  # the others
         self._settled: list[_Run] = []
@@ -99,7 +99,7 @@ class Arrivals:
         """Prepare for a new subscription."""
         self._changed_at = self._count
         if latched and self._sent:
-            self._replay_until = monotonic() + _REPLAY_SECONDS
+            self._replay_until, self._skipped = monotonic() + _REPLAY_SECONDS, math.inf
 
     def settle(self, publishers: int, newcomers: int) -> None:
         """Account for the runs that were there at the last call, given the graph since then."""
@@ -127,10 +127,10 @@ class Arrivals:
         if monotonic() > self._replay_until:
             return False
         # One that was missed among those that were not is just as out of date.
-        is_among = number is not None and number - 1 == self._skipped and sent < self._sent[-1]
+        is_among = self._skipped < (number or 0) and sent < self._sent[-1]
         is_repeat = is_among or sent < self._sent[0] or sent in self._sent
         if is_repeat:
-            self._skipped = number
+            self._skipped = number or math.inf
         return is_repeat
 
     def _change_run(self, number: int, sent: int) -> _Run:

@@ -50,11 +50,12 @@ class Reporter:
     def _on_the_samples(self, facts: Facts, now: float) -> Iterator[Notice]:
         health, pipeline = self._health, self._pipeline
         if problem := health.states.get(State.MISCONFIGURED):
-            yield Notice('problem', problem, 'error', problem)
+            yield Notice('problem', problem, 'error', problem, THROTTLE)
         elif health.is_overdue and (awaited := health.states.get(State.WAITING)):
             yield Notice('awaited', awaited, version=awaited, throttle=THROTTLE)
-        elif not facts.samples and (found := self._survey.describe(self._matcher.topic, now)):
-            yield Notice('survey', found, version=found)
+        elif not (facts.samples or (facts.is_matched and facts.obstacle())):
+            if found := self._survey.describe(self._matcher.topic, now):
+                yield Notice('survey', found, version=found)
         if facts.samples and (health.state is State.STALE or not facts.is_matched):
             yield Notice('quiet', f'the input has stopped; {health.describe()}', throttle=THROTTLE)
         for subject, text in facts.doubts.items():

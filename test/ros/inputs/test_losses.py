@@ -120,3 +120,14 @@ def steady(first, end, offset=0):
 ])
 def test_gaps_are_told_from_other_publishers(rounds, expected):
     assert lost(*rounds) == expected
+
+
+def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
+    taken = []
+    arrivals = Arrivals(taken.append)
+    arrivals.remembers = True
+    for replay in [(1, 10), (50, 59), (51, 60)], [(1, 10), (34, 43), (1, 30), (51, 60), (52, 61)]:
+        arrivals.resubscribe(latched=True)
+        for number, sent in replay:
+            arrivals.take(sent, {'source_timestamp': sent, 'publication_sequence_number': number})
+    assert taken == [10, 59, 60, 30, 61]

@@ -66,6 +66,18 @@ def test_the_arcs_end_on_the_bodys_axes(convention):
         assert inner[1] == approx(-axes[sequence[1]])
 
 
+@pytest.mark.parametrize(('axes', 'world', 'own'), [
+    ('unity', [(0, -1, 0), (0, 0, 1), (1, 0, 0)], [(0, -1, 0), (0, 0, 1), (1, 0, 0)]),
+    ('unreal', np.diag([1, -1, 1]), np.diag([1, -1, 1])),
+])
+def test_a_left_handed_source_is_drawn_in_right_handed_axes(axes, world, own):
+    message = PoseStamped(header=header())
+    message.pose.position, message.pose.orientation = Point(x=1.0, y=2.0, z=3.0), quaternion()
+    pose = body(draw(message, axes=axes))
+    assert xyz(pose.position) == approx(np.transpose(world) @ (1, 2, 3))
+    assert matrix(pose.orientation) == approx(np.transpose(world) @ matrix(quaternion()) @ own)
+
+
 @pytest.mark.parametrize(('values', 'zero', 'heading'), [
     ({}, (1, 0, 0), 40),
     ({'convention': 'aviation'}, (0, 1, 0), 50),

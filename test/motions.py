@@ -1,0 +1,152 @@
+"""Seeded IMUs: true motion, the flaws of a sound sensor, and faults. It shares no maths."""
+
+from dataclasses import dataclass, replace
+import struct
+
+import numpy as np
+
+G = 9.81
+KINDS = 'rest', 'floor', 'side', 'hand', 'drone', 'car'
+_FINE = 200  # Hz, at which the truth is worked out
+
+
+@dataclass
+class Run:
+    """One row for each sample."""
+
+    times: np.ndarray
+    q: np.ndarray
+    gyro: np.ndarray
+    force: np.ndarray
+
+    def messages(self):
+        """Yield serialized Imu messages."""
+        pack = struct.Struct('<4siII4s4d72x3d72x3d72x').pack
+        rows = np.column_stack([self.q, self.gyro, self.force]).tolist()
+        for stamp, row in zip((self.times * 1e9).astype(int).tolist(), rows, strict=True):
+            yield pack(b'\0\1\0\0', *divmod(stamp, 10**9), 4, b'imu', *row)
+
+
+def product(a, b):
+    u, v, s, t = a[..., :3], b[..., :3], a[..., 3:], b[..., 3:]
+    return np.concatenate(
+        [s * v + t * u + np.cross(u, v), s * t - (u * v).sum(-1, keepdims=True)], -1)
+
+
+def inverse(q):
+    return q * [-1, -1, -1, 1]
+
+
+def turned(q, v):
+    return v + 2 * np.cross(q[..., :3], np.cross(q[..., :3], v) + q[..., 3:] * v)
+
+
+def about(axis, angles):
+    half = np.asarray(angles, float)[..., None] / 2
+    return np.sin(half) * np.eye(4)[axis] + np.cos(half) * np.eye(4)[3]
+
+
+def simulate(kind, seed, seconds=20, rate=None):
+    """Return a sound IMU, with a seeded share of the flaws that sound ones have."""
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    fine = np.arange(-1, seconds + 1, 1 / _FINE)
+    q, force = _truth(kind, rng, fine)
+    gyro = 2 * product(inverse(q), np.gradient(q, fine, axis=0))[:, :3]
+    rate = rate or rng.choice([10, 20, 30, 50, 100])
+    times = np.arange(0, seconds, 1 / rate)
+
+    def sample(values, lag=0.0):
+        return np.column_stack([np.interp(times - lag, fine, column) for column in values.T])
+
+    def noise(most, columns=3):
+        return rng.normal(size=(len(times), columns)) * rng.uniform(0, most)
+
+    def sometimes():
+        return rng.random() < 0.25
+
+    q = sample(q, lag=rng.uniform(0, 0.04)) + noise(0.0005, 4)
+    if sometimes():  # a magnetometer pulls the heading straight
+        q = product(about(2, (times > rng.uniform(0, seconds)) * rng.uniform(-0.5, 0.5)), q)
+    q /= np.linalg.norm(q, axis=1, keepdims=True)
+    if sometimes():
+        q *= rng.choice([-1, 1], (len(q), 1))
+    gyro = sample(gyro) * rng.uniform(0.95, 1.05) + noise(0.02) + rng.uniform(-0.04, 0.04, 3)
+    force = (sample(force) + noise(1.0) + rng.uniform(-0.3, 0.3, 3)) / (G if sometimes() else 1)
+    if sometimes():  # stamped on arrival
+        times = times + rng.uniform(0, min(0.02, 1.5 / rate), len(times))
+    elif sometimes() and rate >= 50:  # stamped in batches
+        times = times[np.arange(len(times)) // 3 * 3]
+    return Run(times + 1000, q, gyro, force)
+
+
+def odometry(seed, seconds=60, rate=10):
+    """Return wheel odometry that stops and goes, whose twist is a mean over the last second."""
+    rng = np.random.default_rng(seed)
+    lengths = (rng.uniform(0.5, rng.uniform(1.5, 6), 2 * seconds) * rate).astype(int)
+    spins = rng.uniform(-1, 1, len(lengths)) * (rng.random(len(lengths)) < 0.6)
+    spin = spins.repeat(lengths)[:seconds * rate] * rng.uniform(0.2, 1.5)
+    twist = np.convolve(spin, np.ones(rate) / rate)[:len(spin), None] * [0, 0, 1]
+    q = about(2, np.cumsum(spin) / rate)
+    return Run(1000 + np.arange(len(spin)) / rate, q, twist, twist * 0)
+
+
+def _truth(kind, rng, t):
+    """Return the orientation, and the specific force in the sensor's axes."""
+    def wave(size, low, high):
+        hertz, phases = rng.uniform(low, high, (3, 1)), rng.uniform(0, 7, (3, 1))
+        return size * np.sin(2 * np.pi * hertz * t + phases).sum(axis=0) / 2
+
+    still, up = 0 * t, np.array([0, 0, G])
+    yaw, push = still + rng.uniform(-3, 3), np.zeros((len(t), 3))
+    roll, pitch = wave(0.003, 1, 3), wave(0.003, 1, 3)
+    if kind in ('floor', 'side'):
+        spin = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2) * np.tanh(wave(6, 0.03, 0.15))
+        yaw += np.cumsum(spin) / _FINE
+        push[:, 0], push[:, 1] = wave(1.5, 0.1, 0.5), spin * rng.uniform(0, 1.5)
+    elif kind == 'car':
+        spin = rng.choice([-1, 1]) * rng.uniform(0.25, 0.8)
+        yaw += spin * t
+        push[:, 1] = np.sign(spin) * rng.uniform(2, 9)
+        roll += push[:, 1] / 100
+    elif kind == 'hand':
+        roll, pitch = wave(0.8, 0.1, 0.4), wave(0.7, 0.1, 0.4)
+        yaw += wave(1.5, 0.05, 0.3)
+        push = np.column_stack([wave(1.5, 0.3, 1.5) for _ in 'xyz'])
+    elif kind == 'drone':
+        roll, pitch = wave(0.5, 0.1, 0.7), wave(0.3, 0.1, 0.7) + rng.uniform(-0.6, 0.6)
+        yaw += wave(1.5, 0.05, 0.2)
+    q = product(about(2, yaw), product(about(1, pitch), about(0, roll)))
+    force = turned(inverse(q), up) + push
+    if kind == 'drone':  # it feels nothing but its thrust
+        force = up * ((1 + wave(0.25, 0.1, 0.5)) / np.cos(roll) / np.cos(pitch))[:, None]
+    if kind == 'side':
+        mount = about(*[(0, np.pi / 2), (0, np.pi), (1, -np.pi / 2)][rng.integers(3)])
+        q, force = product(q, mount), turned(inverse(mount), force)
+    return q, force
+
+
+def _holding(order):
+    return lambda run: replace(run, q=run.q[:, ['xyzw'.index(part) for part in order]])
+
+
+def _ned(run):
+    q = product(np.array([0.5**0.5, 0.5**0.5, 0, 0]), product(run.q, about(0, np.pi)))
+    return replace(run, q=q, gyro=run.gyro * [1, -1, -1], force=run.force * [1, -1, -1])
+
+
+# Each fault: how to put it in, the kinds that should be found, and the settings that mend it.
+RATES = {'rates_from': 'quaternion'}
+FAULTS = {
+    'w first': (_holding('wxyz'), {'misplaced'}, {'fields_hold': 'wxyz'}),
+    'w third': (_holding('yzwx'), {'misplaced'}, {'fields_hold': 'yzwx'}),
+    'x and z swapped': (_holding('zyxw'), {'misplaced'}, {'fields_hold': 'zyxw'}),
+    'inverse': (lambda run: replace(run, q=inverse(run.q)), {'inverse'}, {'inverse': True}),
+    'z down': (_ned, {'z_down'}, {'axes': 'ned'}),
+    'w first, z down': (
+        lambda run: _holding('wxyz')(_ned(run)), {'misplaced', 'z_down'},
+        {'fields_hold': 'wxyz', 'axes': 'ned'}),
+    'deg/s': (lambda run: replace(run, gyro=np.degrees(run.gyro)), {'rate_unit'}, RATES),
+    'world rates': (lambda run: replace(run, gyro=turned(run.q, run.gyro)), {'rate_frame'}, RATES),
+    'frozen': (lambda run: replace(run, q=run.q[:1].repeat(len(run.q), 0)), {'frozen'}, {}),
+    'scale': (lambda run: replace(run, gyro=run.gyro * 4), {'unexplained'}, {}),
+}

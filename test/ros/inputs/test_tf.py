@@ -1,0 +1,148 @@
+"""Chains, mounts and named bodies in a running node."""
+
+from itertools import count
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Pose
+from nav_msgs.msg import Odometry
+import pytest
+from visualization_msgs.msg import MarkerArray
+
+from processes import CLI, command
+from samples import TURN_DEG, holding, imu, quaternion, transform, xyz
+
+
+class Tf:
+    """The TF topics of a robot, in its namespace."""
+
+    def __init__(self, robot, tf2):
+        self._robot, self._type, self._seconds = robot, tf2.TFMessage, count(1)
+        self._moving = robot.publisher(self._type, 'tf')
+
+    def start(self, **parameters):
+        remappings = '-r', '/tf:=tf', '-r', '/tf_static:=tf_static'
+        return self._robot.start(*remappings, degrees=True, **parameters)
+
+    def fix(self, parent, child, degrees, publisher=None):
+        publisher = publisher or self._robot.publisher(
+            self._type, 'tf_static', latched=True, depth=1)
+        publisher.publish(self._type(transforms=[transform(child, degrees, frame=parent)]))
+        return publisher
+
+    def sending(self, *links):
+        def message():
+            sec = next(self._seconds)
+            transforms = [transform(child, (turn, 0, 0), sec, up) for up, child, turn in links]
+            for each in transforms:
+                each.transform.translation.x = 1.0
+            return self._type(transforms=transforms)
+
+        return [(self._moving, message)]
+
+
+@pytest.fixture
+def tf(robot, tf2):
+    return Tf(robot, tf2)
+
+
+def last_is(received, angles):
+    return lambda: received and xyz(received[-1]) == pytest.approx(angles, abs=1e-9)
+
+
+def test_sources_share_remapped_tf_whose_static_links_come_late_and_change(robot, tf):
+    tf.fix('base', 'lidar', (5, 0, 0))
+    tf.start(sources={
+        'a': {'topic': 'orientation', 'parent_frame': 'map', 'child_frame': 'lidar'},
+        'b': {'topic': 'orientation', 'parent_frame': 'lidar', 'child_frame': 'odom'}})
+    a, b = robot.listen('a/euler'), robot.listen('b/euler')
+    markers = robot.listen('a/euler/markers', MarkerArray)
+    sending = tf.sending(('odom', 'base', 20))
+    robot.wait(last_is(b, (-25, 0, 0)), sending)
+    status = robot.status('misconfigured: frame map is not in TF', 'a', sending)
+    assert status.level == DiagnosticStatus.ERROR
+    publisher = tf.fix('map', 'odom', (10, 0, 0))
+    robot.wait(last_is(a, (35, 0, 0)), sending)
+    tf.fix('map', 'odom', (90, 0, 0), publisher)
+    robot.wait(last_is(a, (115, 0, 0)), sending)
+    markers.clear()
+    body = next(m for m in robot.wait(lambda: markers[1:], sending)[0].markers if m.ns == 'body')
+    assert xyz(body.pose.position) == pytest.approx((0, 1, 0), abs=1e-9)
+    assert body.header.frame_id == a[-1].header.frame_id == 'map'
+    assert robot.status('OK', 'a', sending).values['lost'] == '0'
+    assert [robot.node.count_subscribers(topic) for topic in ('tf', 'tf_static')] == [1, 1]
+
+
+def test_a_static_chain_is_latched_and_stays_ok(robot, tf):
+    tf.fix('base', 'mast', (10, 0, 0))
+    tf.fix('mast', 'camera', (0, 20, 0))
+    robot.start(topic='tf', parent_frame='base', child_frame='camera', degrees=True)
+    for _ in range(3):
+        status = robot.status('OK')
+    received = robot.listen(latched=True)
+    robot.wait(last_is(received, (10, 20, 0)))
+    assert status.values['converted'] == '1'
+
+
+def test_a_link_that_stops_is_named(robot, tf):
+    tf.start(parent_frame='map', child_frame='base')
+    robot.status('OK', sending=tf.sending(('map', 'odom', 1), ('odom', 'base', 2)))
+    status = robot.status('stale', sending=tf.sending(('odom', 'base', 2)))
+    assert 'map → odom has stopped' in status.message
+
+
+def test_no_angles_come_until_the_mount_is_known(robot, tf):
+    tf.start(body_frame='base')
+    received, markers = robot.listen(), robot.listen('euler/markers', MarkerArray)
+    sending = [(robot.publisher(), imu(sec=None))]
+    robot.status('the mount of imu_link in base is awaited', sending=sending)
+    assert not received
+    publisher = tf.fix('base', 'imu_link', (0, 0, -10))
+    robot.wait(last_is(received, (40, 20, 0)), sending)
+    body = next(m for m in robot.wait(lambda: markers, sending)[0].markers if m.ns == 'body')
+    assert body.header.frame_id == 'base'
+    assert abs(body.pose.orientation.w) == pytest.approx(1)
+    tf.fix('base', 'imu_link', (0, 0, 0), publisher)
+    robot.wait(last_is(received, TURN_DEG), sending)
+    robot.status('OK', sending=sending)
+
+
+def test_a_latched_sample_waits_for_its_mount_by_its_child_frame(robot, tf):
+    message = holding(Odometry, 'pose.pose.orientation')
+    message.child_frame_id = 'camera'
+    robot.publisher(Odometry, latched=True).publish(message)
+    tf.start(body_frame='base')
+    received = robot.listen(latched=True)
+    robot.status('the mount of camera in base is awaited')
+    tf.fix('camera', 'base', (0, 0, 10))
+    robot.wait(last_is(received, (40, 20, 0)))
+
+
+def test_a_mount_that_moves_is_refused(robot, tf):
+    tf.start(body_frame='base')
+    sending = [(robot.publisher(), imu(sec=None)), *tf.sending(('base', 'imu_link', 0))]
+    assert 'set parent_frame' in robot.status('misconfigured', sending=sending).message
+
+
+def test_a_frame_on_the_static_topic_is_pointed_to(robot, tf):
+    tf.fix('base', 'lidar', (5, 0, 0))
+    tf.start(topic='/tf', child_frame='lidar')
+    robot.status(f'it is on {robot.namespace}/tf_static', sending=tf.sending(('a', 'b', 0)))
+
+
+def test_a_body_is_followed_by_name(robot, custom):
+    robot.start(child_frame='b', degrees=True)
+    publisher, received = robot.publisher(custom.Models), robot.listen()
+    poses = {'a': Pose(), 'b': Pose(orientation=quaternion())}
+    robot.wait(lambda: len(received) > 9, [
+        (publisher, custom.Models(name=[*names], pose=[poses[name] for name in names]))
+        for names in ('ab', 'b', 'a', 'ba')])
+    assert all(xyz(message) == pytest.approx(TURN_DEG) for message in received)
+
+
+def test_echo_lists_the_frames_and_follows_a_chain(robot, tf2):
+    publisher, seconds = robot.publisher(tf2.TFMessage, '/tf'), count(1)
+    sending = [(publisher, lambda: tf2.TFMessage(transforms=[transform('b', sec=next(seconds))]))]
+    robot.spawn(command(CLI, 'echo', '--parent-frame', 'odom', '--child-frame', 'b'))
+    robot.wait_for_log('heading   40.00', sending)
+    robot.spawn(command(CLI, 'echo'))
+    robot.wait_for_log('\n  odom\n    b\n', sending)
