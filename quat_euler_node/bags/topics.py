@@ -13,7 +13,9 @@ from quat_euler_node.settings.parsing import nearest
 _ARRAY_ADVICE = '  has a plain array; if that is a quaternion, give --topic, --field and --order'
 
 
-def choose_topic(bag: Bag, wanted: str | None, settings: Settings, prefers_imu: bool = False) -> str:
+def choose_topic(
+    bag: Bag, wanted: str | None, settings: Settings, prefers_imu: bool = False,
+) -> str:
     """
     Return the topic that was asked for or, if none was, the only one with an orientation.
 

@@ -167,7 +167,10 @@ class Walk:
             return plan.length, offset
         offset += -offset % 4
         self._marks.append((offset, offset + 4))
-        return self._unpack_length(self._data, offset)[0], offset + 4
+        (count,) = self._unpack_length(self._data, offset)
+        if count > len(self._data):
+            raise DropError(Cause.MALFORMED)
+        return count, offset + 4
 
     def _skip(self, steps: list[_Step], offset: int) -> int:
         for step in steps:

@@ -4,9 +4,11 @@ from dataclasses import fields
 from functools import cache, partial
 import random
 import struct
+import tracemalloc
 
 from geometry_msgs.msg import (
     PoseArray,
+    PoseStamped,
     PoseWithCovarianceStamped,
     Quaternion,
     QuaternionStamped,
@@ -172,10 +174,42 @@ def test_a_huge_count_is_refused_at_once():
     assert read(readers(Quaternion)[0], b'') == Cause.MALFORMED
 
 
+def test_a_huge_count_of_elements_with_strings_takes_no_memory():
+    fast, _ = readers(Path, field='poses[0].pose.orientation')
+    data = serialize_message(Path(poses=[PoseStamped()] * 5))
+    tracemalloc.start()
+    found = read(fast, data[:20] + b'\xff' * 4 + data[24:])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found == Cause.MALFORMED and peak < 100_000
+
+
 def test_a_pose_in_a_path_has_its_own_header_unless_that_is_blank():
     fast, _ = readers(Path, field='poses[0].pose.orientation')
-    pose = holding(load_class('geometry_msgs/PoseStamped'), 'pose.orientation')
+    pose = holding(PoseStamped, 'pose.orientation')
     for own, expected in ('own', 'own'), ('', 'path'):
         pose.header.frame_id = own
         data = serialize_message(Path(header=header(frame='path'), poses=[pose]))
         assert fast.views(data)[0].frame == expected
+
+
+@pytest.mark.parametrize('seed', range(30))
+def test_long_sequences_in_runs_of_one_shape_and_damage_to_them(seed):
+    rng, poses = random.Random(seed), []
+    for _ in range(rng.randint(1, 6)):
+        frame = rng.choice(['', 'map', 'odo', 'odom', 'base_footprint'])
+        for _ in range(rng.choice([1, 3, 40, 120])):
+            poses.append(PoseStamped(header=header(len(poses), frame)))
+            poses[-1].pose.orientation.w = float(len(poses))
+    whole = serialize_message(Path(header=header(frame='p' * seed), poses=poses))
+    for index in 0, -1, rng.randrange(len(poses)), len(poses):
+        fast, slow = readers(Path, field=f'poses[{index}].pose.orientation')
+        assert read(fast, whole) == read(slow, whole) != Cause.MALFORMED
+    fast, slow = readers(Path, field='poses[-1].pose.orientation')
+    for _ in range(20):
+        assert read(fast, whole[:rng.randrange(len(whole) - 3)]) == Cause.MALFORMED
+        data = bytearray(whole)
+        place = whole.find(b'\0\0\0', whole.find(whole[8:12], rng.randrange(len(whole))) + 4)
+        data[place + rng.randint(-1, 7)] = rng.choice([0, 1, 12, 255])  # in a length or a frame
+        if (found := read(fast, bytes(data))) != Cause.MALFORMED:
+            assert found == read(slow, bytes(data))

@@ -1,6 +1,6 @@
 """The executor: fair under a flood, quick to stop, and replaceable."""
 
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from signal import SIGINT, SIGTERM
 from subprocess import TimeoutExpired
 from threading import Event, Thread
@@ -9,6 +9,7 @@ import pytest
 from rcl_interfaces.srv import GetParameters
 from rclpy.executors import MultiThreadedExecutor, SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from rclpy.qos import ReliabilityPolicy
 
 from quat_euler_node.ros.node import QuatEulerNode
 from samples import TURN, TURN_DEG, imu, xyz
@@ -53,12 +54,13 @@ def test_unknown_internals_fall_back_to_the_stock_executor(robot):
     assert node.wait(1) == 0
 
 
-@pytest.mark.parametrize('make', [SingleThreadedExecutor, lambda: MultiThreadedExecutor(2)])
-def test_the_node_class_works_under_a_users_executor(robot, make):
+@contextmanager
+def under(executor, robot):
+    """Run the node in this process. Yield what tells whether its executor is still alive."""
     node = QuatEulerNode(
         namespace=robot.namespace, parameter_overrides=[Parameter('degrees', value=True)])
-    executor, done = make(), Event()
     executor.add_node(node)
+    done = Event()
 
     def spin():
         while not done.is_set():
@@ -67,9 +69,39 @@ def test_the_node_class_works_under_a_users_executor(robot, make):
     thread = Thread(target=spin, daemon=True)
     thread.start()
     try:
-        assert xyz(robot.answer(imu(), reliable=False)) == pytest.approx(TURN_DEG)
+        yield thread.is_alive
     finally:
         done.set()
         thread.join()
         executor.shutdown()
         node.destroy_node()
+
+
+@pytest.mark.parametrize('make', [SingleThreadedExecutor, lambda: MultiThreadedExecutor(2)])
+def test_the_node_class_works_under_a_users_executor(robot, make):
+    with under(make(), robot):
+        assert xyz(robot.answer(imu(), reliable=False)) == pytest.approx(TURN_DEG)
+
+
+def test_subscriptions_may_change_under_a_multi_threaded_executor(robot):
+    robot.peer('count', 'orientation', 500)
+    received = robot.listen()
+
+    def streams_at(reliability):
+        def is_changed():
+            assert is_alive()
+            found = robot.node.get_subscriptions_info_by_topic('orientation')
+            return [info.qos_profile.reliability for info in found] == [reliability]
+
+        robot.wait(is_changed)
+        due = len(received) + 20
+        robot.wait(lambda: is_changed() and len(received) > due)
+
+    with under(MultiThreadedExecutor(4), robot) as is_alive:
+        for _ in range(12):
+            streams_at(ReliabilityPolicy.RELIABLE)
+            visitor = robot.publisher(reliable=False)
+            streams_at(ReliabilityPolicy.BEST_EFFORT)
+            robot.node.destroy_publisher(visitor)
+    stamps = [(message.header.stamp.sec, message.header.stamp.nanosec) for message in received]
+    assert stamps == sorted(set(stamps))
