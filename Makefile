@@ -19,6 +19,8 @@ endif
 
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 TYPES := $(CURDIR)/$(VENV)/interfaces
+WITH_TYPES := PYTHONPATH="$(TYPES)/python$${PYTHONPATH:+:$$PYTHONPATH}" \
+  LD_LIBRARY_PATH="$(TYPES)/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}"
 COLCON_BUILD := $(COLCON) --log-base $(VENV)/log build --paths . \
   --build-base $(VENV)/build --install-base $(VENV)/install
 
@@ -30,9 +32,7 @@ demo: $(WHEELS)
 # The launch tests look the package up in ROS's index, so a sourced ROS needs a colcon build.
 test: $(VENV)/.test $(VENV)/.types
 	$(if $(COLCON),$(COLCON_BUILD) && . $(VENV)/install/local_setup.sh &&) \
-	PYTHONPATH="$(TYPES)/python$${PYTHONPATH:+:$$PYTHONPATH}" \
-	LD_LIBRARY_PATH="$(TYPES)/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}" \
-	$(VENV)/bin/python -m pytest --numprocesses 2 $(ARGS)
+	$(WITH_TYPES) $(VENV)/bin/python -m pytest --numprocesses 2 $(ARGS)
 
 faults: $(VENV)/.test
 	test/faults/run $(VENV)/bin/python -m pytest test/faults $(ARGS)
@@ -42,8 +42,8 @@ lint: $(VENV)/.tools
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
 
-bench: $(VENV)/.tools
-	$(VENV)/bin/python -m benchmarks $(ARGS)
+bench: $(VENV)/.tools $(VENV)/.types
+	$(WITH_TYPES) $(VENV)/bin/python -m benchmarks $(ARGS)
 
 clean:
 	rm -rf .venv .venv-* *.egg-info

@@ -1,4 +1,4 @@
-"""Run the benchmarks: python -m benchmarks [maths] [node] [export] [--rounds N]."""
+"""Run the benchmarks: python -m benchmarks [PART]... [--rounds N]."""
 
 import argparse
 from importlib import import_module
@@ -6,10 +6,11 @@ import os
 
 from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
-PARTS = 'maths', 'node', 'export'
+PARTS = 'maths', 'reading', 'node', 'tf', 'export'
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument('parts', nargs='*', default=PARTS, help=f'Any of {", ".join(PARTS)}.')
+parser.add_argument(
+    'parts', nargs='*', default=PARTS, help=f'Any of {", ".join(PARTS)}, or endurance.')
 parser.add_argument('--rounds', type=int, default=21)
 arguments = parser.parse_args()
 

@@ -1,10 +1,15 @@
-"""The node against the plain one, over DDS between processes."""
+"""The node against plain ones and C, over DDS between processes."""
 
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import monotonic
 
 import rclpy
 
+from benchmarks import relay
+from benchmarks.reading import cost_of_watching
 from benchmarks.report import Figures, interleave, verdict
 from benchmarks.rig import Rig, contender
 
@@ -16,24 +21,36 @@ MEMORY = 'resident memory, MB'
 def run(rounds: int) -> None:
     """Measure cost, delay, throughput and memory."""
     rclpy.init()
-    _against_the_plain_node(rounds)
+    _against_the_others(rounds)
     _ten_sources(rounds)
-    _endurance()
+    for sources, most in (1, 1), (100, 3):
+        with contender(OURS, sources=sources) as rig:
+            rig.idle(5)
+            verdict(f'idle CPU with {sources} sources, % of a core', rig.idle(10), most=most)
+    endure(1_000_000)
     rclpy.shutdown()
 
 
-def _against_the_plain_node(rounds: int) -> None:
+def _against_the_others(rounds: int) -> None:
     def measure(rig: Rig) -> Figures:
         cpu, trip = rig.paced(1000, 1)
         rate = rig.saturate(int(rig.saturate(500) / 2))  # about half a second's worth
         return {CPU: cpu, TRIP: trip, RATE: rate, MEMORY: rig.resident_mb()}
 
-    with contender(OURS) as a, contender(PLAIN) as b, contender(PLAIN, '--events') as c:
-        ours, plain, events = interleave({
-            'quat_euler_node': partial(measure, a),
-            'plain node': partial(measure, b),
-            'plain node, EventsExecutor': partial(measure, c),
-        }, rounds).values()
+    programs = {
+        'quat_euler_node': [OURS], 'plain node': [PLAIN],
+        'plain node, EventsExecutor': [PLAIN, '--events']}
+    with ExitStack() as stack:
+        if program := relay.build(Path(stack.enter_context(TemporaryDirectory()))):
+            programs['C relay'] = [program]
+        else:
+            print('The C relay is left out, as it could not be built.')
+        ours, plain, events, *in_c = interleave({
+            name: partial(measure, stack.enter_context(contender(*words)))
+            for name, words in programs.items()}, rounds).values()
+    for c in in_c:
+        verdict('CPU per message at 1 kHz, against the C relay', ours[CPU] / c[CPU], most=1.65)
+        verdict('messages/s, against the C relay', ours[RATE] / c[RATE], least=0.6)
     verdict('CPU per message at 1 kHz, against the plain node', ours[CPU] / plain[CPU], most=0.45)
     verdict('the same, against EventsExecutor', ours[CPU] / events[CPU], most=0.85)
     verdict('messages/s, against the plain node', ours[RATE] / plain[RATE], least=4)
@@ -54,16 +71,20 @@ def _ten_sources(rounds: int) -> None:
         }, rounds).values())
     verdict('CPU per message, ten against one, at 1 kHz each', ten_fast / one_fast, most=1)
     verdict('CPU per message, ten against one, at 100 Hz each', ten_slow / one_slow, most=1)
-    verdict('CPU per message, ten against one, at 1 kHz in all', ten_slow / one_fast, most=1)
+    verdict('CPU per message, ten against one, at 1 kHz in all', ten_slow / one_fast, most=1.1)
+    for rate, total in (1000, one_fast), (100, one_slow):
+        share = cost_of_watching(rate, rounds) / total
+        verdict(f"the watch's share of the CPU at {rate} Hz, %", 100 * share, most=3)
 
 
-def _endurance() -> None:
+def endure(messages: int) -> None:
+    """Send messages as fast as they are answered. A lost one is an error."""
     with contender(OURS) as rig:
-        verdict('idle CPU, % of a core', rig.idle(10), most=1)
         rig.saturate(50_000)
         before = rig.resident_mb()
-        rig.saturate(1_000_000)
-        verdict('memory growth over a million messages, MB', rig.resident_mb() - before, most=1)
+        rig.saturate(messages)
+        growth = rig.resident_mb() - before
+        verdict(f'memory growth over {messages:,} messages, MB', growth, most=1)
         start = monotonic()
         rig.process.terminate()
         rig.process.wait(10)

@@ -1,39 +1,50 @@
 """A contender in a process of its own, and a driver that is cheaper than any contender."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, repeat
 from pathlib import Path
 import signal
 from statistics import median
 import subprocess
 import sys
 from time import monotonic, sleep
+from typing import NamedTuple
 
 from geometry_msgs.msg import Vector3Stamped
 import rclpy
 from rclpy.impl.implementation_singleton import rclpy_implementation
-from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
+from benchmarks import samples
+
 IN_FLIGHT = 80  # below the depth of 100, so that no queue may overflow
-_LIMIT = 600  # seconds, after which an alarm ends a contender that was left behind
+_LIMIT = 1800  # seconds, after which an alarm ends a contender that was left behind
 _namespaces = (f'/bench_{n}' for n in count())
 
 
-class Rig:
-    """Sends serialized Imu messages to a contender's inputs in turn, and takes its answers."""
+class Traffic(NamedTuple):
+    """A message type, and what yields one input's messages with whether each gets an answer."""
 
-    def __init__(self, process: subprocess.Popen, namespace: str, prefixes: Sequence[str]) -> None:
+    kind: type
+    messages: Callable[[], Iterator[tuple[bytes, bool]]]
+
+
+IMU = Traffic(Imu, lambda: zip(samples.imus(), repeat(True)))
+
+
+class Rig:
+    """Sends serialized messages to a contender's inputs in turn, and takes its answers."""
+
+    def __init__(
+        self, process: subprocess.Popen, namespace: str, prefixes: Sequence[str], traffic: Traffic,
+    ) -> None:
         """Connect to PREFIXorientation and PREFIXeuler, and wait until each input answers."""
         self.process = process
         self.node = node = rclpy.create_node('driver', namespace=namespace)
-        imu = Imu()
-        imu.header.frame_id, imu.header.stamp.sec = 'imu_link', 1
-        q = imu.orientation
-        q.x, q.y, q.z, q.w = 0.037, -0.019, 0.127, 0.991
-        self._data = serialize_message(imu)
-        self._inputs = [node.create_publisher(Imu, f'{p}orientation', 100) for p in prefixes]
+        self._messages = [traffic.messages() for _ in prefixes]
+        self._inputs = [
+            node.create_publisher(traffic.kind, f'{p}orientation', 100) for p in prefixes]
         self._outputs = [
             node.create_subscription(Vector3Stamped, f'{p}euler', print, 100, raw=True).handle
             for p in prefixes]
@@ -69,9 +80,7 @@ class Rig:
             sleep(max(0.0, start + n / rate - monotonic()))
             batch = [(n * burst + k) % lanes for k in range(burst)]
             sent = monotonic()
-            for lane in batch:
-                self._inputs[lane].publish(self._data)
-            due = burst
+            due = sum(map(self._send, batch))
             for lane in batch:
                 due -= due and self._receive(lane)
             trips.append(monotonic() - sent)
@@ -79,19 +88,23 @@ class Rig:
 
     def saturate(self, messages: int) -> float:
         """Keep the contender's queue filled. Return messages per second; any loss is an error."""
-        publish = self._inputs[0].handle.publish_raw
         sent = received = 0
         start = monotonic()
         while received < messages:
             while sent < min(received + IN_FLIGHT, messages):
-                publish(self._data)
-                sent += 1
+                sent += self._send(0)
             received += self._receive(0)
         return messages / (monotonic() - start)
 
     def _round_trip(self, lane: int, timeout: float) -> int:
-        self._inputs[lane].publish(self._data)
+        while not self._send(lane):
+            pass
         return self._wait(lane, timeout)
+
+    def _send(self, lane: int) -> bool:
+        data, is_answered = next(self._messages[lane])
+        self._inputs[lane].handle.publish_raw(data)
+        return is_answered
 
     def _receive(self, lane: int) -> int:
         if received := self._take(lane) or self._wait(lane, timeout=10):
@@ -112,19 +125,21 @@ class Rig:
 
 
 @contextmanager
-def contender(module: str, *arguments: str, sources: int = 0) -> Iterator[Rig]:
-    """Start `python -m module`, with `sources` inputs if any are asked for."""
+def contender(
+    program: str | Path, *arguments: str, sources: int = 0, traffic: Traffic = IMU,
+) -> Iterator[Rig]:
+    """Start a module or an executable, with `sources` inputs if any are asked for."""
     namespace = next(_namespaces)
     names = [f's{n}' for n in range(sources)]
     command = [
-        sys.executable, '-m', module, *arguments,
+        *([program] if isinstance(program, Path) else [sys.executable, '-m', program]), *arguments,
         '--ros-args', '--log-level', 'error', '-r', f'__ns:={namespace}']
     if names:
         command += ['-p', f'sources:=[{",".join(names)}]']
         command += [word for name in names for word in ('-p', f'{name}.topic:={name}/orientation')]
     with subprocess.Popen(command, preexec_fn=lambda: signal.alarm(_LIMIT)) as process:
         try:
-            rig = Rig(process, namespace, [f'{name}/' for name in names] or [''])
+            rig = Rig(process, namespace, [f'{name}/' for name in names] or [''], traffic)
             yield rig
             rig.node.destroy_node()
         finally:

@@ -47,7 +47,8 @@ def reader_for(connection: Connection, settings: Settings) -> DeserializingReade
     found = _type(connection.msgtype, connection.msgdef)
     layout, name = Layout(found.schema, settings), connection.msgtype
     if connection.msgdef.encoding == 'ros1':
-        return DeserializingReader(layout, partial(found.store.deserialize_ros1, typename=name))
+        deserialize = partial(found.store.deserialize_ros1, typename=name)
+        return BytesReader(layout, deserialize, is_packed=True)
     return BytesReader(layout, partial(found.store.deserialize_cdr, typename=name))
 
 

@@ -11,7 +11,7 @@ from quat_euler_node.checks.verdicts import CONSISTENT, UNDECIDED, Verdict
 from quat_euler_node.checks.windows import ENOUGH
 
 # Windows are summed up this many at a time, because each call of numpy has a price.
-_BATCH = 5
+_BATCH = 8
 
 # How many windows count as the latest, and after how many a turn is too old to add to them.
 LATEST, _OLD = 20, 150

@@ -52,7 +52,7 @@ class Watch:
         self.has_motion = bool({'angular_velocity', 'acceleration'} & layout.roles.keys())
         self._due = NO_STAMP
         self._last = self._left = 0.0, 0.0, 0.0, 0.0
-        self._least_cosine = 0.0
+        self._least_jump = math.inf  # in radians
         self._returns = self._reviewed_returns = 0
         self._spread, self._publishers = 0.0, 0
         self._frame: str | None = None
@@ -65,17 +65,13 @@ class Watch:
         """Say how many publish on the topic, or None if that tells nothing."""
         degrees = _JUMP if publishers else _JUMP_IF_UNKNOWN
         self._publishers = publishers or 0
-        self._least_cosine = 0.0 if publishers == 1 else math.cos(math.radians(degrees) / 2)
+        self._least_jump = math.inf if publishers == 1 else math.radians(degrees)
 
     def see(self, stamp: Stamp, q: Quadruple, view: View, data: object) -> None:
         """Look at a valid sample, whose quaternion has a length of about 1."""
-        if self._least_cosine:
-            (a, b, c, d), (x, y, z, w) = self._last, q
-            cosine = a * x + b * y + c * z + d * w
-            if cosine * cosine < self._least_cosine**2 * (a * a + b * b + c * c + d * d) * (
-                    x * x + y * y + z * z + w * w):
-                self._jump(q)
-            self._last = q
+        if 2 * math.dist(q, self._last) > self._least_jump:  # about the angle, or more
+            self._jump(q)
+        self._last = q
         if self.has_motion:
             if stamp == NO_STAMP:
                 stamp, self.motion.is_well_timed = self._clock(), False
@@ -143,6 +139,8 @@ class Watch:
 
     def _jump(self, q: Quadruple) -> None:
         size = math.hypot(*turn_between(self._last, q))
+        if size < self._least_jump:
+            return
         # A wheel that makes half a turn between samples alternates too.
         if self._publishers or size < math.radians(135):
             if any(self._left) and math.hypot(*turn_between(self._left, q)) < size / 3:

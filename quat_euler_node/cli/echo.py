@@ -54,10 +54,10 @@ def _follow(listener: 'Listener', settings: Settings, duration: float) -> None:
 def _list(listener: 'Listener', duration: float) -> None:
     from quat_euler_node.ros.inputs import graph
 
-    tf, listed = listener.trees.of(Settings()), set()
+    tf, listed = listener.commons.trees.of(Settings()), set()
 
     def tick() -> None:
-        listener.clock.tick(is_working=False)
+        listener.commons.clock.tick(is_working=False)
         tf.poll(needs_moving=True)
         for row in graph.with_orientation(graph.published_topics(listener.node)):
             if row not in listed:

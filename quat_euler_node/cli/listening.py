@@ -9,9 +9,8 @@ from rclpy.node import Node
 from quat_euler_node.cli.options import CommandError
 from quat_euler_node.cli.readout import Readout
 from quat_euler_node.ros.inputs import graph
-from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
-from quat_euler_node.ros.inputs.stream import Stream
-from quat_euler_node.ros.inputs.tf import TfInputs
+from quat_euler_node.ros.inputs.clock import TICK
+from quat_euler_node.ros.inputs.stream import Commons, Stream
 from quat_euler_node.ros.runtime.executor import spin
 from quat_euler_node.ros.runtime.process import StopSignals
 from quat_euler_node.settings import Settings
@@ -27,8 +26,7 @@ class Listener:
     def __init__(self, command: str, signals: StopSignals) -> None:
         """Join the graph."""
         self.node = Node(f'quat_euler_{command}_{os.getpid()}', start_parameter_services=False)
-        self.clock, self._signals = Timekeeper(self.node), signals
-        self.trees = TfInputs(self.node, self.clock)
+        self.commons, self._signals = Commons(self.node), signals
 
     def only_topic(self) -> str:
         """
@@ -49,14 +47,12 @@ class Listener:
 
     def stream(self, settings: Settings, keeps_evidence: bool = False) -> Stream:
         """Return an input, read just as the node would read it."""
-        return Stream(
-            self.node, self.clock, self.trees, settings, lambda _: None,
-            keeps_evidence=keeps_evidence)
+        return Stream(self.commons, settings, lambda _: None, keeps_evidence=keeps_evidence)
 
     def tick(self, stream: Stream, readout: Readout, quiet_about: tuple[str, ...] = ()) -> None:
         """Keep an input going, and show what is news, unless its subject starts so."""
-        self.clock.tick(is_working=bool(stream.pipeline.last))
-        for notice in *self.clock.news(), *stream.tick():
+        self.commons.clock.tick(is_working=bool(stream.pipeline.last))
+        for notice in *self.commons.clock.news(), *stream.tick():
             if not str(notice.subject).startswith(quiet_about):
                 readout.note(notice.text)
 

@@ -1,13 +1,16 @@
 """
-Where each field lies in a serialized (plain CDR) message, found by stepping over all the rest.
+Where each field lies in a serialized message, found by stepping over all the rest.
 
 Only the lengths of strings and sequences move fields about. So a type is compiled to a few steps:
 a run of fixed-size fields is one addition, a sequence of such elements one multiplication, and a
 run of other elements that all have one shape is verified in bulk.
+
+The encoding is plain CDR, or ROS 1's. That is *packed*: it has no preamble, padding or NULs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import chain, repeat
 from operator import itemgetter
 import struct
 from typing import NamedTuple, TypeAlias
@@ -42,38 +45,44 @@ class _Repeat(NamedTuple):
 
 # Fixed-size fields are a list: the bytes that they take, padding included, by their offset % 8.
 _Step: TypeAlias = 'list[int] | _Repeat | str'
-_STRING, _NAME = 'string', 'name'
+_STRING, _NAME, _ELEMENT = 'string', 'name', 'the start of a named element'
+
+# The offset and the `struct` code of each of some values.
+_Slots = tuple[tuple[int, str], ...]
 
 
-def can_walk(kind: Kind) -> bool:
+def can_walk(kind: Kind, is_packed: bool = False) -> bool:
     """Return False for wide characters and long doubles, which middlewares encode differently."""
     if isinstance(kind, Struct):
-        return all(map(can_walk, kind.fields.values()))
+        if is_packed and kind.fields.keys() <= {'structure_needs_at_least_one_member'}:
+            return False  # an empty message, which takes no bytes there
+        return all(can_walk(field, is_packed) for field in kind.fields.values())
     if isinstance(kind, Array):
-        return can_walk(kind.element)
+        return can_walk(kind.element, is_packed)
     return kind == 'string' or kind in _CODES
 
 
 class Plan:
     """How to step over a value of one kind, and to each of its parts."""
 
-    def __init__(self, kind: Kind, names: Path | None = None) -> None:
+    def __init__(self, kind: Kind, names: Path | None = None, is_packed: bool = False) -> None:
         """Compile a kind. `names` is the path, through EACH, of strings to collect on the way."""
         def below(step: str) -> Path | None:
             return names[1:] if names and names[0] == step else None
 
         self.steps: list[_Step] = []
         self.parts: dict[str, tuple[list[_Step], Plan]] = {}  # with the steps that lead to each
-        self.code = ''
+        self.slots: dict[tuple[str | int, ...], _Slots] = {}  # of fixed parts, by start % 8
+        self.code, self.is_packed = '', is_packed
         self.length: int | None = None
         if isinstance(kind, Struct):
             for name, field in kind.fields.items():
-                part = Plan(field, below(name))
+                part = Plan(field, below(name), is_packed)
                 self.parts[name] = self.steps, part
                 self.steps = _joined(self.steps, part.steps)
             self.steps = self.steps or [[1] * 8]  # an empty message has one unused byte
         elif isinstance(kind, Array):
-            element, self.length = Plan(kind.element, below(EACH)), kind.length
+            element, self.length = Plan(kind.element, below(EACH), is_packed), kind.length
             self.parts[EACH] = [], element
             self.steps = [_Repeat(element.steps, kind.length, names is not None)]
             if kind.length and (sizes := _fixed(element.steps)):
@@ -83,7 +92,8 @@ class Plan:
         else:
             self.code = _CODES[kind]
             size = struct.calcsize(f'<{self.code}')
-            self.steps = [[(_START - start) % size + size for start in range(8)]]
+            alignment = 1 if is_packed else size
+            self.steps = [[(_START - start) % alignment + size for start in range(8)]]
 
 
 class Walk:
@@ -91,28 +101,29 @@ class Walk:
 
     def __init__(self, plan: Plan, data: bytes) -> None:
         """
-        Step over a message whose encoding is in BYTE_ORDERS.
+        Step over a message that is packed, or whose encoding is in BYTE_ORDERS.
 
         :raise DropError: if the bytes do not hold a whole message of this type.
         """
-        self._data, self._order = data, BYTE_ORDERS[data[:2]]
+        self._data, self._order = data, '<' if plan.is_packed else BYTE_ORDERS[data[:2]]
+        start, self._padding = (0, 0) if plan.is_packed else (_START, 3)  # a length's, at most
         self._unpack_length = _UNPACK_LENGTH[self._order]
         # The start and end of every length and string. Unless `is_long`, a message of this size
         # with the same bytes in these places has the same shape, frames and names.
-        self._marks: list[tuple[int, int]] = []
+        self._marks = [(0, 2)] if start else []
         self._names: list[bytes] = []
         self._starts: list[int] = []  # of the elements that hold the names
         self._named: list[_Step] = []
         self.is_long = False
         try:
-            self.size = self._skip(plan.steps, _START)
+            self.size = self._skip(plan.steps, start)
         except (struct.error, IndexError):
             raise DropError(Cause.MALFORMED) from None
-        if self.size > len(data):
+        if self.size > len(data) or (plan.is_packed and self.size < len(data)):
             raise DropError(Cause.MALFORMED)
         self.marks, self._marks = tuple(self._marks), []
         self.raw_names, self._names = tuple(self._names), []
-        self._places: dict[Path, tuple[Plan, int]] = {(): (plan, _START)}
+        self._places: dict[Path, tuple[Plan, int]] = {(): (plan, start)}
 
     def names(self) -> list[str]:
         """Return the strings that the plan collects."""
@@ -125,21 +136,26 @@ class Walk:
     def text(self, path: Path) -> str:
         """Return a string."""
         start = self._locate(path)[1]
-        start += -start % 4 + 4
+        start += (-start & self._padding) + 4
         return _decode(self._data[start:start + self._unpack_length(self._data, start - 4)[0]])
 
     def numbers(self, path: Path, parts: Sequence[str | int]) -> Getter:
         """Return a function that unpacks these parts of a field from any message of this shape."""
-        slots = []
-        for part in parts:
-            plan, offset = self._locate((*path, part))
-            slots.append((offset, plan.code))
-        return _getter(self._order, tuple(slots))
+        field, start = self._locate(path)
+        key = start & 7, *parts
+        if not (slots := field.slots.get(key)):
+            places = (self._locate((*path, part)) for part in parts)
+            slots = tuple(  # a value ends where its step does, after any padding
+                (self._skip(plan.steps, offset) - struct.calcsize(plan.code) - start, plan.code)
+                for plan, offset in places)
+            if _fixed(field.steps):
+                field.slots[key] = slots
+        return _getter(self._order, start, slots)
 
     def marks_getter(self) -> Getter:
         """Return a function that gives what a message has in the places of `marks`."""
-        marks = (0, 2), *self.marks
-        return _getter(self._order, tuple((start, f'{end - start}s') for start, end in marks))
+        slots = tuple((start, f'{end - start}s') for start, end in self.marks)
+        return _getter(self._order, 0, slots)
 
     def _locate(self, path: Path) -> tuple[Plan, int]:
         if place := self._places.get(path):
@@ -165,34 +181,35 @@ class Walk:
         """Return how many elements an array has, and where they start."""
         if plan.length is not None:
             return plan.length, offset
-        offset += -offset % 4
+        offset += -offset & self._padding
         self._marks.append((offset, offset + 4))
         (count,) = self._unpack_length(self._data, offset)
         if count > len(self._data):
             raise DropError(Cause.MALFORMED)
         return count, offset + 4
 
-    def _skip(self, steps: list[_Step], offset: int) -> int:
+    def _skip(self, steps: Iterable[_Step], offset: int) -> int:
+        data, padding = self._data, self._padding
         for step in steps:
             if type(step) is list:
                 offset += step[offset & 7]
-            elif type(step) is _Repeat:
-                count, offset = self._elements(step, offset)
-                if step.is_named:
-                    self._named = step.steps
-                    for _ in range(count):
-                        self._starts.append(offset)
-                        offset = self._skip(step.steps, offset)
-                else:
-                    offset = self._repeat(step.steps, count, offset)
-            else:
-                data, start = self._data, offset + 3 & -4
+            elif step is _STRING or step is _NAME:
+                start = offset + (-offset & padding)
                 offset = start + 4 + self._unpack_length(data, start)[0]
-                if data[offset - 1]:  # the closing NUL or, if there is no text, a byte of 0
+                if data[offset - 1] and padding:  # the closing NUL, or the 0 of no length
                     raise DropError(Cause.MALFORMED)
                 self._marks.append((start, offset))
                 if step is _NAME:
                     self._names.append(data[start + 4:offset])
+            elif type(step) is _Repeat:
+                count, offset = self._elements(step, offset)
+                if step.is_named:
+                    self._named, each = step.steps, [_ELEMENT, *step.steps]
+                    offset = self._skip(chain.from_iterable(repeat(each, count)), offset)
+                else:
+                    offset = self._repeat(step.steps, count, offset)
+            else:
+                self._starts.append(offset)
         return offset
 
     def _repeat(self, steps: list[_Step], count: int, offset: int) -> int:
@@ -260,16 +277,14 @@ def _decode(text: bytes) -> str:
     return text.partition(b'\0')[0].decode(errors='replace')
 
 
-@lru_cache(maxsize=2048)
-def _getter(order: str, slots: tuple[tuple[int, str], ...]) -> Getter:
-    """Return a function that unpacks the values with these `struct` codes, at or after offsets."""
+@lru_cache(maxsize=8192)
+def _getter(order: str, start: int, slots: _Slots) -> Getter:
+    """Return a function that unpacks the values in these slots, counted from `start`."""
     ascending = sorted(slots)
     layout, end = [order], 0
     for offset, code in ascending:
-        size = struct.calcsize(order + code)
-        offset += (_START - offset) % size if len(code) == 1 else 0
-        layout.append(f'{offset - end}x{code}')
-        end = offset + size
+        layout.append(f'{start + offset - end}x{code}')
+        end = start + offset + struct.calcsize(order + code)
     unpack = struct.Struct(''.join(layout)).unpack_from
     if ascending == list(slots):
         return unpack

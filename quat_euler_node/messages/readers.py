@@ -37,12 +37,16 @@ class DeserializingReader:
 
 
 class BytesReader(DeserializingReader):
-    """Read plain CDR in place, and deserialize only what is something else."""
+    """Read the bytes in place, and deserialize only what is something else."""
 
-    def __init__(self, layout: Layout, deserialize: Callable[[bytes], object]) -> None:
-        """Start with no known shapes."""
+    def __init__(
+        self, layout: Layout, deserialize: Callable[[bytes], object], is_packed: bool = False,
+    ) -> None:
+        """Start with no known shapes. ROS 1's messages are packed."""
         super().__init__(layout, deserialize)
-        self._plan = cdr.Plan(layout.schema, layout.names) if cdr.can_walk(layout.schema) else None
+        self._is_packed, self._plan = is_packed, None
+        if cdr.can_walk(layout.schema, is_packed):
+            self._plan = cdr.Plan(layout.schema, layout.names, is_packed)
         self._shapes: dict[int, list[tuple[Getter, object, list[View]]]] = {}  # by size
         self._seen_once: set[int] = set()
 
@@ -55,9 +59,9 @@ class BytesReader(DeserializingReader):
         for get_marks, marks, views in self._shapes.get(len(data), ()):
             if get_marks(data) == marks:
                 return views
-        if data[:2] not in cdr.PLAIN_ENCODINGS:
+        if not (self._is_packed or data[:2] in cdr.PLAIN_ENCODINGS):
             raise DropError(Cause.MALFORMED)
-        if not self._plan or data[:2] not in cdr.BYTE_ORDERS:
+        if not self._plan or not (self._is_packed or data[:2] in cdr.BYTE_ORDERS):
             return super().views(data)
 
         walk = cdr.Walk(self._plan, data)

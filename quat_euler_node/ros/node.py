@@ -10,10 +10,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
-from quat_euler_node.ros.inputs.clock import TICK, Timekeeper
+from quat_euler_node.ros.inputs.clock import TICK
 from quat_euler_node.ros.inputs.notices import Notice
-from quat_euler_node.ros.inputs.stream import Stream
-from quat_euler_node.ros.inputs.tf import TfInputs
+from quat_euler_node.ros.inputs.stream import Commons, Stream
 from quat_euler_node.ros.outputs import diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
@@ -51,8 +50,7 @@ class QuatEulerNode(Node):
         try:
             self._settings = Parameters(self, self._given(), self._reconfigure)
             self._diagnostics = advertise(self, DiagnosticArray, '/diagnostics', qos_profile(10))
-            self._timekeeper = Timekeeper(self)
-            self._trees = TfInputs(self, self._timekeeper)
+            self._commons = Commons(self)
             self._sources = {
                 prefix: self._add_source(prefix, settings)
                 for prefix, settings in self._settings.inputs.items()}
@@ -86,8 +84,7 @@ class QuatEulerNode(Node):
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
         outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)
-        stream = Stream(
-            self, self._timekeeper, self._trees, settings, outputs.publish, outputs.latch)
+        stream = Stream(self._commons, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
             f'{axis} = {name} ({meaning})' for axis, name, meaning
@@ -105,8 +102,8 @@ class QuatEulerNode(Node):
             self._sources[prefix].stream.pipeline.configure(settings)
 
     def _tick(self) -> None:
-        self._timekeeper.tick(self._is_working)
-        for notice in self._timekeeper.news():
+        self._commons.clock.tick(self._is_working)
+        for notice in self._commons.clock.news():
             self._log(notice)
         sources = list(self._sources.values())
         visits = min(len(sources), max(_VISITS, math.ceil(len(sources) * TICK)))
@@ -125,10 +122,9 @@ class QuatEulerNode(Node):
     def _publish_diagnostics(self) -> None:
         if not self._diagnostics.get_subscription_count():
             return
-        name = self.get_fully_qualified_name().lstrip('/')
+        name, clock = self.get_fully_qualified_name().lstrip('/'), self._commons.clock
         message = DiagnosticArray(status=[
-            diagnostics.status(
-                f'{name}: {prefix.rstrip(".") or stream.matcher.topic}', stream, self._timekeeper)
+            diagnostics.status(f'{name}: {prefix[:-1] or stream.matcher.topic}', stream, clock)
             for prefix, (stream, _) in self._sources.items()])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)

@@ -181,3 +181,25 @@ def test_it_needs_no_ros(tmp_path):
     bag = Recording().add_headings([5]).write(tmp_path / 'bag')
     result = run(CLI, 'export', bag, '--degrees', prelude=hide('rclpy', 'geometry_msgs', 'yaml'))
     assert rows(result.stdout)[0][1:] == pytest.approx((5, 20, -10))
+
+
+@pytest.mark.parametrize('frames', [['map'] * 90, ['', 'a', 'odom'] * 30, ['', '\N{DEGREE SIGN}']])
+def test_ros1s_packed_bytes_give_what_cdr_gives(cli, tmp_path, frames):
+    results = []
+    for kind in 'ros1', 'mcap':
+        recording = Recording(kind)
+        origin = recording.make('geometry_msgs/msg/Point', 1, 2, 3)
+        poses = [
+            recording.make(
+                'geometry_msgs/msg/PoseStamped', recording.header(n + 1, frame=frame),
+                recording.make('geometry_msgs/msg/Pose', origin, recording.quaternion(n)))
+            for n, frame in enumerate(frames)]
+        for length in *range(1, len(poses) + 1), *[len(poses)] * 3:
+            path = recording.make('nav_msgs/msg/Path', recording.header(99), poses[:length])
+            recording.add('/path', path)
+        recording.add('/path', path, cut=-1)
+        results.append(cli(
+            'export', recording.write(tmp_path / kind), '--degrees', '--no-check',
+            '--field', 'poses[-1].pose.orientation'))
+    assert headings(results[0]) == [*range(len(frames)), *[len(frames) - 1] * 3]
+    assert results[0] == results[1] and 'truncated' in results[0].err

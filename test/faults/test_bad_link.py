@@ -70,3 +70,19 @@ def test_the_profile_keeps_a_local_subscriber_whole(robot, record_property, faul
     gauged, statuses = outage(
         robot, record_property, fault, FASTRTPS_DEFAULT_PROFILES_FILE=PROFILE)
     assert gauged['missed'] == 0 and gauged['gap'] < 0.1 and set(statuses) == {'OK'}
+
+
+@pytest.mark.parametrize('choice', [
+    {}, {'FASTRTPS_DEFAULT_PROFILES_FILE': PROFILE}, {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'},
+], ids=['no choice', 'the profile', 'UDP only'])
+def test_what_a_choice_of_transports_does_to_a_narrowed_range(robot, record_property, choice):
+    narrow = os.environ | choice | {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
+    robot.start(env=narrow)
+    robot.start('-r', 'euler:=open', '-r', '__node:=open')
+    robot.peer('count', 'orientation', 100)
+    far = f'{robot.namespace}/euler'
+    for topic in far, 'open':
+        robot.peer('gauge', topic, prefix=LAPTOP)
+    robot.wait_for_log('gauging open')
+    robot.status(where=lambda values: int(values['converted']) > 800)
+    record_property(f'range LOCALHOST, {[*choice]}', f'reached {f"gauging {far}" in robot.log}')

@@ -119,6 +119,8 @@ class Arrivals:
 
     def losses(self) -> dict[Loss, int]:
         """Return how many messages were lost where. The middleware's leave gaps too."""
+        if not (self._gaps or self.reported_lost):
+            return {}
         counts = self._gaps + Counter({Loss.ON_THE_WAY: self.reported_lost})
         counts[Loss.IN_THE_QUEUE] -= self.reported_lost
         return +counts

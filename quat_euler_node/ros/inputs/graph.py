@@ -22,7 +22,7 @@ _FIRST_SURVEY, _LONGEST_INTERVAL = 3.5, 30.0
 
 
 class Survey:
-    """The topics to offer to an input that gets nothing."""
+    """The topics to offer to the inputs that get nothing."""
 
     def __init__(self, node: Node) -> None:
         """Start the wait for the first look."""

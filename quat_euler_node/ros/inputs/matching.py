@@ -57,7 +57,7 @@ class Matcher:
         Look at the graph and subscribe anew if need be.
 
         :param silent: whether no message came of late.
-        :param thorough: whether to ask who publishes even with no sign of a change.
+        :param thorough: whether to ask who publishes even with no sign of a change. That is dear.
         """
         if self.topic in self.own_outputs:
             self.problem = (
@@ -67,7 +67,7 @@ class Matcher:
         is_due = (
             thorough or silent != self._was_silent or not self.arrivals.is_settled
             or (self.publishers and not (self.subscribed or self.problem)))
-        if not is_due and self._node.count_publishers(self.topic) == len(self.publishers):
+        if not is_due and (self.publishers or not self._node.count_publishers(self.topic)):
             return
         self._was_silent = silent
         found = {

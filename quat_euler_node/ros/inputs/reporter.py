@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from rclpy.node import Node
-
 from quat_euler_node.messages.schema import format_path
 from quat_euler_node.pipeline import Pipeline
 from quat_euler_node.ros.inputs.graph import Survey
@@ -19,10 +17,12 @@ UNNUMBERED = (
 class Reporter:
     """Turn the state of one input into lines for the log."""
 
-    def __init__(self, node: Node, matcher: Matcher, pipeline: Pipeline, health: Health) -> None:
+    def __init__(
+        self, survey: Survey, matcher: Matcher, pipeline: Pipeline, health: Health,
+    ) -> None:
         """Start with nothing said."""
         self._matcher, self._pipeline, self._health = matcher, pipeline, health
-        self._survey, self._news = Survey(node), News()
+        self._survey, self._news = survey, News()
 
     def news(self, facts: Facts, now: float) -> list[Notice]:
         """Return what has yet to be said."""

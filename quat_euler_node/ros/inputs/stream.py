@@ -9,6 +9,7 @@ from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.pipeline import Pipeline, Reading
 from quat_euler_node.ros.inputs.clock import Timekeeper
+from quat_euler_node.ros.inputs.graph import Survey
 from quat_euler_node.ros.inputs.health import Facts, Fault, Health
 from quat_euler_node.ros.inputs.matching import Matcher, Offer
 from quat_euler_node.ros.inputs.notices import Notice
@@ -17,13 +18,21 @@ from quat_euler_node.ros.inputs.tf import TfInputs
 from quat_euler_node.settings import Settings
 
 
+class Commons:
+    """What all the inputs of one node share."""
+
+    def __init__(self, node: Node) -> None:
+        """Start the clocks. Nothing is subscribed or searched until an input needs it."""
+        self.node, self.clock, self.survey = node, Timekeeper(node), Survey(node)
+        self.trees = TfInputs(node, self.clock)
+
+
 class Stream:
     """A matcher, a pipeline and their health."""
 
     def __init__(
-        self, node: Node, clock: Timekeeper, trees: TfInputs, settings: Settings,
-        sink: Callable[[Reading], None], latch: Callable[[], None] = lambda: None,
-        keeps_evidence: bool = False,
+        self, commons: Commons, settings: Settings, sink: Callable[[Reading], None],
+        latch: Callable[[], None] = lambda: None, keeps_evidence: bool = False,
     ) -> None:
         """Hand each reading to `sink`, from the first `tick` on. Call `latch` if it is latched."""
         def attach(offer: Offer, reader: BytesReader) -> None:
@@ -39,14 +48,14 @@ class Stream:
         def now() -> Stamp:
             return divmod(node.get_clock().now().nanoseconds, 1_000_000_000)
 
-        self._clock, self._tf = clock, trees.of(settings)
+        node, self._clock, self._tf = commons.node, commons.clock, commons.trees.of(settings)
         self.pipeline = Pipeline(
             settings, latch_if_static if settings.parent_frame else sink, now, self._tf.feed,
             keeps_evidence)
         self.matcher = self._tf.moving if settings.parent_frame else Matcher(
             node, settings, self.pipeline.feed, attach)
-        self.health = Health(clock)
-        self._reporter = Reporter(node, self.matcher, self.pipeline, self.health)
+        self.health = Health(self._clock)
+        self._reporter = Reporter(commons.survey, self.matcher, self.pipeline, self.health)
         self.doubts: Mapping[str, str] = {}
         self._unanswered_at_first: int | None = None
 

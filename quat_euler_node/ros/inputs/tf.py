@@ -36,7 +36,7 @@ class TfInput:
         self.static = Matcher(
             node, Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH),
             self.feed.take_static, partial(attach, True), latched_only=True)
-        self._polled_at = self._needed_at = -math.inf
+        self._polled_at, self._needed_at = 0.0, -math.inf
 
     def poll(self, needs_moving: bool) -> None:
         """Match the publishers, at most once a tick. /tf is read only while it is needed."""
@@ -44,10 +44,11 @@ class TfInput:
         if needs_moving:
             self._needed_at = now
         if now != self._polled_at:
-            self._polled_at = now
-            self.static.poll(silent=True, thorough=False)
+            # Both have many publishers to ask about, and those seldom change.
+            thorough, self._polled_at = int(now) != int(self._polled_at), now
+            self.static.poll(silent=True, thorough=thorough)
             if now - self._needed_at < _LINGER:
-                self.moving.poll(silent=False, thorough=True)
+                self.moving.poll(silent=False, thorough=thorough)
             else:
                 self.moving.unsubscribe()
 

@@ -7,6 +7,7 @@ more than the middleware and the conversion together.
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 from time import monotonic_ns
 from typing import Any
 
@@ -55,7 +56,7 @@ def unsubscribe(node: Node, subscription: Subscription) -> None:
 def entities(nodes: Sequence[Node]) -> list[list[Any]]:
     """Return the nodes' subscriptions, timers, services and waitables."""
     kinds = 'subscriptions', 'timers', 'services', 'waitables'
-    return [[entity for node in nodes for entity in getattr(node, kind)] for kind in kinds]
+    return [[*chain(*(getattr(node, kind) for node in nodes))] for kind in kinds]
 
 
 class WaitSets:
