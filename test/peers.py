@@ -51,22 +51,25 @@ def grow(node, stopped, topic):
 
 
 def gauge(node, stopped, topic):
-    numbers, times = [], []
+    numbers, times, settled = [], [], None
 
     def hear(data, _=None):
-        seconds, nanoseconds = struct.unpack_from('<iI', data, 4)
-        numbers.append(seconds * 1000 + nanoseconds // 10**6)
-        times.append(monotonic())
-        if len(numbers) == 100:
-            print('gauging', topic, flush=True)
+        nonlocal settled
+        # While peers still find each other, shared memory can stall any of them.
+        settled = settled or monotonic() + 2
+        if monotonic() > settled:
+            seconds, nanoseconds = struct.unpack_from('<iI', data, 4)
+            numbers.append(seconds * 1000 + nanoseconds // 10**6)
+            times.append(monotonic())
+            if len(numbers) == 1:
+                print('gauging', topic, flush=True)
 
     node.create_subscription(Vector3Stamped, topic, hear, 5000, raw=True)
-    spin([node], until=stopped)
-    # Until the first hundred are in, the peers are still finding each other.
-    numbers, times = numbers[100:], [*times[100:], monotonic()]
-    print('gauged', json.dumps({
-        'heard': len(numbers), 'missed': numbers[-1] - numbers[0] + 1 - len(numbers),
-        'gap': round(max(map(float.__sub__, times[1:], times)), 3)}), flush=True)
+    spin([node], until=lambda: stopped() and not times.append(monotonic()))
+    if numbers:
+        print('gauged', json.dumps({
+            'heard': len(numbers), 'missed': numbers[-1] - numbers[0] + 1 - len(numbers),
+            'gap': round(max(map(float.__sub__, times[1:], times)), 3)}), flush=True)
 
 
 def doomed(kills):

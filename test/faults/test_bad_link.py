@@ -62,7 +62,8 @@ def test_by_default_a_stall_is_timed_and_has_a_remedy(robot, record_property, fa
     assert gauged['gap'] > 1
     assert any('the node stalled for' in text and 'nonblocking.xml' in text for text in statuses)
     longest = max(map(float, re.findall(r'stalled for ([\d.]+) s', robot.log)))
-    assert longest == pytest.approx(gauged['gap'], abs=0.5)
+    # Two blocks in a row, with one sample between them, count as one stall.
+    assert gauged['gap'] - 0.5 < longest < 3 * gauged['gap']
 
 
 @pytest.mark.parametrize('fault', FAULTS)
@@ -75,7 +76,7 @@ def test_the_profile_keeps_a_local_subscriber_whole(robot, record_property, faul
 @pytest.mark.parametrize('choice', [
     {}, {'FASTRTPS_DEFAULT_PROFILES_FILE': PROFILE}, {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'},
 ], ids=['no choice', 'the profile', 'UDP only'])
-def test_what_a_choice_of_transports_does_to_a_narrowed_range(robot, record_property, choice):
+def test_no_choice_of_transports_widens_a_narrowed_range(robot, choice):
     narrow = os.environ | choice | {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
     robot.start(env=narrow)
     robot.start('-r', 'euler:=open', '-r', '__node:=open')
@@ -85,4 +86,4 @@ def test_what_a_choice_of_transports_does_to_a_narrowed_range(robot, record_prop
         robot.peer('gauge', topic, prefix=LAPTOP)
     robot.wait_for_log('gauging open')
     robot.status(where=lambda values: int(values['converted']) > 800)
-    record_property(f'range LOCALHOST, {[*choice]}', f'reached {f"gauging {far}" in robot.log}')
+    assert f'gauging {far}' not in robot.log
