@@ -1,6 +1,7 @@
 """What the live commands share. Import this inside `ros_context`."""
 
 from collections.abc import Callable
+from functools import cached_property
 import os
 from time import monotonic, sleep
 
@@ -26,7 +27,12 @@ class Listener:
     def __init__(self, command: str, signals: StopSignals) -> None:
         """Join the graph."""
         self.node = Node(f'quat_euler_{command}_{os.getpid()}', start_parameter_services=False)
-        self.commons, self._signals = Commons(self.node), signals
+        self._signals = signals
+
+    @cached_property
+    def commons(self) -> Commons:
+        """What an input needs. Its clocks start on first use, and not while a topic is sought."""
+        return Commons(self.node)
 
     def only_topic(self) -> str:
         """

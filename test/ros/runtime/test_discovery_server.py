@@ -41,3 +41,4 @@ def test_everything_works_with_no_settings(robot, env):
         process = robot.spawn(command(CLI, *words), env=env)
         robot.wait_for_log(expected)
         process.terminate()
+    assert 'no sample came for' not in robot.log
