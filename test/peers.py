@@ -4,6 +4,7 @@ Fast peers in processes of their own.
     peers count TOPIC HZ    publishes Imu messages whose stamps count up, until a signal
     peers grow TOPIC        publishes a Path of 3,000 poses, one longer ten times a second
     peers gauge TOPIC       listens until a signal, then prints what it missed and its longest wait
+    peers visit             calls a service of the node and leaves, as `ros2 param` does
     peers doomed N          starts N subscribers, and kills each within a quarter of a second
 """
 
@@ -17,6 +18,7 @@ from time import monotonic, sleep
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Path
+from rcl_interfaces.srv import ListParameters
 import rclpy
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
@@ -70,6 +72,12 @@ def gauge(node, stopped, topic):
         print('gauged', json.dumps({
             'heard': len(numbers), 'missed': numbers[-1] - numbers[0] + 1 - len(numbers),
             'gap': round(max(map(float.__sub__, times[1:], times)), 3)}), flush=True)
+
+
+def visit(node, stopped):
+    client = node.create_client(ListParameters, 'quat_euler/list_parameters')
+    assert client.wait_for_service(20)
+    rclpy.spin_until_future_complete(node, client.call_async(ListParameters.Request()), None, 2)
 
 
 def doomed(kills):

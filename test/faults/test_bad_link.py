@@ -1,4 +1,4 @@
-"""A subscriber on another host whose link fails, beside a healthy one on the robot."""
+"""What a failing link, or a visitor, does to a healthy subscriber, by transports."""
 
 from contextlib import contextmanager
 import json
@@ -11,6 +11,9 @@ from time import monotonic
 import pytest
 
 PROFILE = str(Path(__file__).parents[2] / 'config/fastdds_nonblocking.xml')
+CHOICES = {
+    'default': {}, 'profile': {'FASTRTPS_DEFAULT_PROFILES_FILE': PROFILE},
+    'UDP only': {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}}
 LAPTOP = 'ip', 'netns', 'exec', 'laptop'
 OUTAGE = 8  # seconds
 FAULTS = {
@@ -30,9 +33,14 @@ def broken(fault):
         subprocess.run(cure, check=True, timeout=10)
 
 
-def outage(robot, record, fault, **environment):
+def read(robot, gauge):
+    gauge.terminate()
+    return json.loads(robot.wait(lambda: re.search(r'gauged (.*)\n', robot.log))[1])
+
+
+def outage(robot, record, fault, choice):
     """Return what a subscriber on the robot made of a 1 kHz stream, and the statuses meanwhile."""
-    robot.start(env=os.environ | environment)
+    robot.start(env=os.environ | CHOICES[choice])
     robot.peer('count', 'orientation', 1000)
     robot.peer('gauge', f'{robot.namespace}/euler', prefix=LAPTOP)
     robot.wait_for_log(f'gauging {robot.namespace}/euler')
@@ -49,16 +57,16 @@ def outage(robot, record, fault, **environment):
         statuses.append(message)
         assert monotonic() < mended + 30
     recovery = monotonic() - mended
-    gauge.terminate()
-    gauged = json.loads(robot.wait(lambda: re.search(r'gauged (.*)\n', robot.log))[1])
-    record(f'link {fault}, {"the" if environment else "no"} profile',
+    gauged = read(robot, gauge)
+    record(f'link {fault}, {choice}',
            f'{gauged}, OK {recovery:.1f} s after the link was mended')
     return gauged, statuses
 
 
-@pytest.mark.parametrize('fault', FAULTS)
-def test_by_default_a_stall_is_timed_and_has_a_remedy(robot, record_property, fault):
-    gauged, statuses = outage(robot, record_property, fault)
+@pytest.mark.parametrize(
+    ('fault', 'choice'), [('down', 'default'), ('slow', 'default'), ('down', 'UDP only')])
+def test_a_stall_is_timed_and_has_a_remedy(robot, record_property, fault, choice):
+    gauged, statuses = outage(robot, record_property, fault, choice)
     assert gauged['gap'] > 1
     assert any('the node stalled for' in text and 'nonblocking.xml' in text for text in statuses)
     longest = max(map(float, re.findall(r'stalled for ([\d.]+) s', robot.log)))
@@ -68,16 +76,13 @@ def test_by_default_a_stall_is_timed_and_has_a_remedy(robot, record_property, fa
 
 @pytest.mark.parametrize('fault', FAULTS)
 def test_the_profile_keeps_a_local_subscriber_whole(robot, record_property, fault):
-    gauged, statuses = outage(
-        robot, record_property, fault, FASTRTPS_DEFAULT_PROFILES_FILE=PROFILE)
+    gauged, statuses = outage(robot, record_property, fault, 'profile')
     assert gauged['missed'] == 0 and gauged['gap'] < 0.1 and set(statuses) == {'OK'}
 
 
-@pytest.mark.parametrize('choice', [
-    {}, {'FASTRTPS_DEFAULT_PROFILES_FILE': PROFILE}, {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'},
-], ids=['no choice', 'the profile', 'UDP only'])
+@pytest.mark.parametrize('choice', CHOICES)
 def test_no_choice_of_transports_widens_a_narrowed_range(robot, choice):
-    narrow = os.environ | choice | {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
+    narrow = os.environ | CHOICES[choice] | {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
     robot.start(env=narrow)
     robot.start('-r', 'euler:=open', '-r', '__node:=open')
     robot.peer('count', 'orientation', 100)
@@ -87,3 +92,17 @@ def test_no_choice_of_transports_widens_a_narrowed_range(robot, choice):
     robot.wait_for_log('gauging open')
     robot.status(where=lambda values: int(values['converted']) > 800)
     assert f'gauging {far}' not in robot.log
+
+
+@pytest.mark.parametrize('choice', CHOICES)
+def test_visitors_lose_no_sample(robot, record_property, choice):
+    robot.start(env=os.environ | CHOICES[choice])
+    only_udp = os.environ | CHOICES['UDP only']  # so that any freeze is the node's
+    robot.peer('count', 'orientation', 100, env=only_udp)
+    gauge = robot.peer('gauge', 'euler', env=only_udp)
+    robot.wait_for_log('gauging euler')
+    for _ in range(20):
+        assert robot.peer('visit').wait(30) == 0
+    gauged = read(robot, gauge)
+    record_property(f'20 visitors, {choice}', gauged)
+    assert gauged['missed'] == 0 and gauged['gap'] < (0.2 if choice == 'UDP only' else 1.5)
