@@ -22,9 +22,12 @@ from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 
-# So that many idle sources stay cheap, a tick visits some of them in turn (each at least once a
-# second), and only a few of those ask the graph about their publishers without a reason.
-_VISITS, _THOROUGH_VISITS = 20, 4
+# So that many sources stay cheap, a tick visits a few in turn, but each at least once a second.
+# Two of those visits, or one in five, ask the graph about publishers without a reason.
+_VISITS, _THOROUGH_VISITS, _MOST_BETWEEN = 4, 2, 5
+
+# Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
+_RECOUNT, _LATEST_RECOUNT = 0.01, 0.1
 
 
 class _Source(NamedTuple):
@@ -83,7 +86,8 @@ class QuatEulerNode(Node):
         return parameter_overrides(self) | repeated
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
-        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings)
+        recount = min(_RECOUNT * len(self._settings.inputs), _LATEST_RECOUNT)
+        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings, recount)
         stream = Stream(self._commons, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
@@ -107,11 +111,12 @@ class QuatEulerNode(Node):
             self._log(notice)
         sources = list(self._sources.values())
         visits = min(len(sources), max(_VISITS, math.ceil(len(sources) * TICK)))
+        between = min(math.ceil(visits / _THOROUGH_VISITS), _MOST_BETWEEN)
         for _ in range(visits):
             lap, index = divmod(self._visits, len(sources))
             self._visits += 1
             stream, outputs = sources[index]
-            for notice in stream.tick((lap + index) % math.ceil(visits / _THOROUGH_VISITS) == 0):
+            for notice in stream.tick(thorough=(lap + index) % between == 0):
                 self._log(notice)
             outputs.catch_up(stream.pipeline.last, stream.health)
             self._is_working |= bool(stream.pipeline.last)

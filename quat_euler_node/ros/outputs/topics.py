@@ -21,9 +21,6 @@ from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
 from quat_euler_node.settings import Settings
 
-# Seconds for which a count of subscribers is trusted.
-_RECOUNT = 0.01
-
 _MARKER_PERIOD = 0.05
 
 
@@ -77,8 +74,8 @@ class MarkerTopic(Topic):
 class Outputs:
     """`euler` and the topics under it. Those with no subscriber cost nothing per sample."""
 
-    def __init__(self, node: Node, name: str, settings: Settings) -> None:
-        """Advertise all the topics under a name such as 'euler' or 'imu/euler'."""
+    def __init__(self, node: Node, name: str, settings: Settings, recount: float) -> None:
+        """Advertise all under a name such as 'imu/euler'. Count subscribers every `recount` s."""
         def under(leaf: str) -> str:
             # A remapping of the topic itself goes before one of the name above it.
             own = f'{name}/{leaf}'
@@ -99,7 +96,7 @@ class Outputs:
         self.names = [topic.name for topic in (self.euler, *self._optional)]
         self._latched = False
         self._wanted: list[Topic] = []
-        self._next_count = -math.inf
+        self._recount, self._next_count = recount, -math.inf
 
     def latch(self) -> None:
         """Latch the outputs, for good: that suits every subscriber, and a change loses samples."""
@@ -114,7 +111,7 @@ class Outputs:
             self.euler.send(reading)
         now = monotonic()
         if now > self._next_count:
-            self._next_count = now + _RECOUNT
+            self._next_count = now + self._recount
             self._wanted = [topic for topic in self._optional if topic.subscribers()]
         for topic in self._wanted:
             topic.send(reading)
