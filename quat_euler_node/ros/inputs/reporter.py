@@ -53,7 +53,8 @@ class Reporter:
             yield Notice('problem', problem, 'error', problem, THROTTLE)
         elif health.is_overdue and (awaited := health.states.get(State.WAITING)):
             yield Notice('awaited', awaited, version=awaited, throttle=THROTTLE)
-        elif not (facts.samples or (facts.is_matched and facts.obstacle())):
+        elif not facts.samples and (
+                not facts.is_matched or (health.is_overdue and not facts.obstacle())):
             if found := self._survey.describe(self._matcher.topic, now):
                 yield Notice('survey', found, version=found)
         if facts.samples and (health.state is State.STALE or not facts.is_matched):
