@@ -4,7 +4,9 @@ import signal
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
+import pytest
 from rclpy.serialization import serialize_message
+from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import String
 
 from samples import imu
@@ -55,6 +57,8 @@ def test_counts(robot):
 
 
 def test_messages_that_the_middleware_lost(robot):
+    if 'cyclone' in get_rmw_implementation_identifier():
+        pytest.skip('Cyclone DDS reports no loss of best-effort messages')
     node = robot.start()
     publisher, received = robot.publisher(reliable=False), robot.listen()
     robot.wait(lambda: received, [(publisher, imu())])
