@@ -91,7 +91,7 @@ class Motion:
         return verdict
 
     def levelling_mount(self, axes: str) -> tuple[int, int, int] | None:
-        """Return the mount that would level the sensor, if it lies on its side or its back."""
+        """Return the mount in right angles that would level the sensor, if it keeps near one."""
         rows = self._all[1].rows if self._all else _NONE
         return verdicts.levelling_mount(rows, self.subject, axes)
 

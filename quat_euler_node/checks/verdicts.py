@@ -1,5 +1,6 @@
 """A judgement in plain words, with the settings that would mend the fault."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 import math
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from quat_euler_node.core.quaternions import normalized, rotate
 
 CONSISTENT, INCONSISTENT, UNDECIDED = 'consistent', 'inconsistent', 'undecided'
 
+_LOOSE = 0.25
 _UP_NAMES = '+z', '-z', '+y', '-y', '+x', '-x'
 _MOVE_IT = 'Tilt it and turn it, for ten seconds or more.'
 
@@ -74,12 +76,20 @@ def word(
         verdict.notes += _what_is_missing(judgement, has_gyro, wants_gravity)
         verdict.verdict = UNDECIDED if verdict.notes else CONSISTENT
         verdict.is_contradicted = False
-        given = judgement.given
-        if not verdict.notes and any(other.order != given.order for other in judgement.others):
-            verdict.notes.append(
-                'It hardly tilted, so a mix-up of x and y, or rates about the '
-                "world's axes, would not show. Tilt it too, if you can.")
+        if not verdict.notes:
+            verdict.notes += _caveats(judgement, wants_gravity)
     return verdict
+
+
+def _caveats(judgement: Judgement, wants_gravity: bool) -> Iterator[str]:
+    given = judgement.given
+    if judgement.errors[given[:2]] > _LOOSE:
+        yield 'That is loose. A filter that lags does this, and so does a wrong scale.'
+    if not wants_gravity:
+        yield 'This type has no acceleration, so which way is up was not checked.'
+    if any(other.order != given.order for other in judgement.others):
+        yield ("It hardly tilted, so a mix-up of x and y, or rates about the world's axes, would "
+               'not show. Tilt it too, if you can.')
 
 
 def _what_is_missing(judgement: Judgement, has_gyro: bool, wants_gravity: bool) -> list[str]:
@@ -125,7 +135,8 @@ def _name_the_faults(
     (holds, inverse), (scale, in_world) = ORDERS[best.order], GYROS[best.gyro]
     if holds != subject.holds:
         where = 'array holds' if subject.is_array else 'fields x, y, z, w hold'
-        find('misplaced', f'The components are misplaced: the {where} {", ".join(holds)}.',
+        how = 'misplaced' if subject.holds == 'xyzw' else f'not {", ".join(subject.holds)}'
+        find('misplaced', f'The components are {how}: the {where} {", ".join(holds)}.',
              'order' if subject.is_array else 'fields_hold', holds)
         if any(ORDERS[other.order][0] != holds for other in judgement.others):
             verdict.notes.append('Rarer orders fit this motion too. Tilting it would settle that.')
@@ -160,12 +171,13 @@ def _axes(reading: Reading, subject: Subject, rows: np.ndarray) -> str:
 
 
 def levelling_mount(rows: np.ndarray, subject: Subject, axes: str) -> tuple[int, int, int] | None:
-    """Return the mount that would level a sensor which keeps about a right angle or two off."""
+    """Return the mount in right angles that would level the sensor, if it keeps near one."""
     if not len(rows):
         return None
     meaning = axes_named(axes)
     up = ups_in_body(rows, subject.holds, subject.reading).mean(axis=0) * meaning.handedness
     x, y, z = rotate(normalized(meaning.body), up.tolist())
     mounts = (
-        (y, (90, 0, 0)), (-y, (-90, 0, 0)), (-z, (180, 0, 0)), (-x, (0, 90, 0)), (x, (0, -90, 0)))
+        (z, (0, 0, 0)), (-z, (180, 0, 0)), (y, (90, 0, 0)), (-y, (-90, 0, 0)), (-x, (0, 90, 0)),
+        (x, (0, -90, 0)))
     return next((mount for cosine, mount in mounts if cosine > 0.9), None)

@@ -8,8 +8,9 @@ from quat_euler_node.checks.judging import Subject
 from quat_euler_node.checks.motion import Motion
 from quat_euler_node.checks.readings import UPS
 from quat_euler_node.checks.windows import STEP
+from quat_euler_node.core import alternation
 from quat_euler_node.core.axes import axes_named
-from quat_euler_node.core.quaternions import Quadruple, turn_between
+from quat_euler_node.core.quaternions import Quadruple
 from quat_euler_node.messages import px4
 from quat_euler_node.messages.layout import NO_STAMP, Layout, Stamp, View
 from quat_euler_node.messages.schema import Getter
@@ -17,12 +18,6 @@ from quat_euler_node.settings import AUTO, Settings
 
 # Seconds for which an event stays a doubt, and for which a stamp may stand still.
 HOLD, _STANDING = 5.0, 2.0
-
-# Samples this many degrees apart are a jump: where several publish, and where they may.
-_JUMP, _JUMP_IF_UNKNOWN = 3.0, 10.0
-
-# Two sources show as this many jumps back to where the last began, with no pause of HOLD.
-_RETURNS = 6
 
 _NOTHING = 0.0, 0.0, 0.0
 _STEP = round(STEP * 1e9)
@@ -51,27 +46,19 @@ class Watch:
             settings.rates_from == 'gyro'), 'acceleration' in layout.roles, keeps_all)
         self.has_motion = bool({'angular_velocity', 'acceleration'} & layout.roles.keys())
         self._due = NO_STAMP
-        self._last = self._left = 0.0, 0.0, 0.0, 0.0
-        self._least_jump = math.inf  # in radians
-        self._returns = self._reviewed_returns = 0
-        self._spread, self._publishers = 0.0, 0
+        self._rivals = alternation.Alternation()
         self._frame: str | None = None
         self._events: dict[str, tuple[str, float | None]] = {}  # each one's text, and when it was
-        self._returned_at = -math.inf
         self._standing = NO_STAMP, 0, 0.0  # a stamp, and the count and the time when it was new
-        self.expect(publishers=None)
 
     def expect(self, publishers: int | None) -> None:
         """Say how many publish on the topic, or None if that tells nothing."""
-        degrees = _JUMP if publishers else _JUMP_IF_UNKNOWN
-        self._publishers = publishers or 0
-        self._least_jump = math.inf if publishers == 1 else math.radians(degrees)
+        sizes = alternation.SEVERAL if publishers else alternation.UNKNOWN
+        self._rivals.least, self._rivals.most = (math.inf, 0) if publishers == 1 else sizes
 
     def see(self, stamp: Stamp, q: Quadruple, view: View, data: object) -> None:
         """Look at a valid sample, whose quaternion has a length of about 1."""
-        if 2 * math.dist(q, self._last) > self._least_jump:  # about the angle, or more
-            self._jump(q)
-        self._last = q
+        self._rivals.see(q)
         if self.has_motion:
             if stamp == NO_STAMP:
                 stamp, self.motion.is_well_timed = self._clock(), False
@@ -109,16 +96,6 @@ class Watch:
         :param stamp: the last sample's, or NO_STAMP if it has reason to stand still.
         :param count: of the samples so far.
         """
-        if self._returns > self._reviewed_returns:
-            self._returned_at = now
-            if self._returns >= _RETURNS:
-                self.note('rivals', (
-                    f'The samples alternate between orientations {self._spread:.0f}° apart, as '
-                    'from two publishers that disagree. Stop or remap one.'))
-        elif now - self._returned_at > HOLD:
-            self._returns = 0
-        self._reviewed_returns = self._returns
-
         old_stamp, old_count, since = self._standing
         if stamp != old_stamp or stamp == NO_STAMP:
             self._standing = stamp, count, now
@@ -132,21 +109,14 @@ class Watch:
         timed = ((key, text, now if at is None else at) for key, (text, at) in events)
         self._events = {key: (text, at) for key, text, at in timed if abs(now - at) < HOLD}
         doubts = [Doubt(subject, text) for subject, (text, _) in self._events.items()]
+        if degrees := self._rivals.review(now):
+            doubts.append(Doubt('rivals', (
+                f'The samples alternate between orientations {degrees:.0f}° apart, as from two '
+                'publishers that disagree. Stop or remap one.')))
         if alarm := self.motion.alarm:
             kinds = ' '.join(finding.kind for finding in alarm.findings)
             doubts.append(Doubt(f'motion {kinds}', alarm.describe()))
         return doubts
-
-    def _jump(self, q: Quadruple) -> None:
-        size = math.hypot(*turn_between(self._last, q))
-        if size < self._least_jump:
-            return
-        # A wheel that makes half a turn between samples alternates too.
-        if self._publishers or size < math.radians(135):
-            if any(self._left) and math.hypot(*turn_between(self._left, q)) < size / 3:
-                self._returns += 1
-                self._spread = math.degrees(size)
-        self._left = self._last
 
 
 def doubts_about_meaning(

@@ -12,6 +12,7 @@ from quat_euler_node.checks.verdicts import CONSISTENT, INCONSISTENT, UNDECIDED,
 from quat_euler_node.cli import recordings
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout
+from quat_euler_node.converter import euler_from_quaternion, quaternion_from_euler
 from quat_euler_node.pipeline import Pipeline
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
@@ -50,12 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     others = [text for subject, text in doubts.items() if not subject.startswith('motion')]
     if 'rivals' in doubts and verdict.verdict == CONSISTENT:
         verdict.verdict = UNDECIDED
-    hints = []
-    mount = pipeline.watch.motion.levelling_mount(pipeline.aim.axes)
-    if mount and not (verdict.is_contradicted or any(settings.mount_rpy_deg) or pipeline.mount):
-        hints.append(
-            'The sensor lies on its side or its back. If the robot was level, say so with '
-            f'--mount-rpy-deg {",".join(map(str, mount))}.')
+    hints = [] if verdict.is_contradicted else _mount_hint(pipeline)
 
     if arguments.json:
         print(json.dumps({
@@ -67,6 +63,20 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         _print(topic, verdict, [*(f'Also: {t}' for t in others), *(f'Hint: {t}' for t in hints)])
     return _STATUS[verdict.verdict]
+
+
+def _mount_hint(pipeline: Pipeline) -> list[str]:
+    """Return the hint for a body that, with the mount in use, keeps far from level."""
+    if not (mount := pipeline.watch and pipeline.watch.motion.levelling_mount(pipeline.aim.axes)):
+        return []
+    roll, pitch, _ = euler_from_quaternion(
+        quaternion_from_euler(mount, 'rpy', degrees=True), 'rpy',
+        mount_rpy_deg=pipeline.converter.settings.mount_rpy_deg)
+    if math.cos(roll) * math.cos(pitch) > 0.5:
+        return []
+    return [
+        'As read, the robot lies on its side or its back. If it was level, the mount is '
+        f'--mount-rpy-deg {",".join(map(str, mount))}.']
 
 
 def _flags(verdict: Verdict) -> list[str]:
@@ -89,6 +99,8 @@ def _print(topic: str, verdict: Verdict, asides: list[str]) -> None:
 
 
 def _read(arguments: argparse.Namespace, settings: Settings) -> _Result:
+    if not arguments.bag.exists():
+        raise CommandError(f'{arguments.bag} does not exist. For a live topic, give --topic')
     with recordings.opened(arguments) as bag:
         from quat_euler_node.cli.playing import Player
 

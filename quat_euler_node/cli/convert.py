@@ -53,6 +53,8 @@ def run(arguments: argparse.Namespace) -> None:
         print(f'{name:<8} {angle: .15g} {"deg" if settings.degrees else "rad"}')
     if abs((length := math.hypot(a, b, c, d)) - 1) > LENGTH_TOLERANCE:
         print(f'note: its length is {length:.4g}, not 1. Is this a quaternion?', file=sys.stderr)
+    if re.search(r'orientation_covariance\W*-1\b', typed):
+        print('note: orientation_covariance[0] is -1, which means no orientation', file=sys.stderr)
 
 
 def _by_label(text: str) -> list[str]:

@@ -62,6 +62,8 @@ def oddities(path: list[Link], now: float) -> Iterator[str]:
         if len(link.parents) > 2 and now - link.parents[-3][1] < _FIGHT:
             parents = sorted({link.parent, *(parent for parent, _ in link.parents)})
             yield f'{link.child} alternates between the parents {" and ".join(parents)}. Stop one.'
+        elif link.rivals.review(now):
+            yield f'{link} alternates, as from two publishers that disagree. Stop one.'
 
 
 def _duration(seconds: float) -> str:

@@ -22,6 +22,8 @@ class Chain:
         self.ends = child, parent
         self.is_static = False
         self.unanswered = 0  # stamps that could never be answered
+        self.lacking: Link | None = None  # the link that last had no pose for one
+        self.spoilt = ''  # the child of the last unusable transform
         self._feed, self._tree, self._sink, self._on_drop = feed, feed.tree, sink, on_drop
         self._version, self._restarts = -1, 0
         self._path: list[Link] | None = None
@@ -50,7 +52,7 @@ class Chain:
             return
         if pending[0] < pending[-1] - HISTORY or len(pending) > MOST_SAMPLES:
             old = max(bisect_left(pending, pending[-1] - HISTORY), len(pending) - MOST_SAMPLES)
-            self.unanswered += old
+            self._miss(pending[0], old)
             del pending[:old]
 
         first, last = -math.inf, math.inf  # the times that all the links have
@@ -66,11 +68,12 @@ class Chain:
                     self._answered = max(self._answered, stamp)
                     self._sink(stamp, pose)
                 else:
-                    self.unanswered += 1
+                    self._miss(stamp, 1)
 
     def drop(self, cause: Cause, child: str | None) -> None:
         """Count an unusable transform, if it is one of this chain's."""
         if child in (None, *self.ends[:1], *(link.child for link in self._path or ())):
+            self.spoilt = child or ''
             self._on_drop(cause)
 
     def obstacle(self) -> Obstacle | None:
@@ -85,6 +88,11 @@ class Chain:
         """Return why the answers may be wrong."""
         return [*oddities(self._path or [], self._feed.clock())]
 
+    def _miss(self, stamp: int, count: int) -> None:
+        self.unanswered += count
+        others = (link for link in self._moving if link is not self._pace)
+        self.lacking = next((link for link in others if not link.at(stamp)), None)
+
     def _find_path(self) -> bool:
         """Follow a change of the tree. Return whether the pending stamps were read afresh."""
         tree = self._tree
@@ -97,12 +105,13 @@ class Chain:
             self._sink(max(link.static[0] for link in links if link.static), pose)
 
         pace = self._moving[0] if self._moving else None
-        if pace is self._pace and self._restarts == tree.restarts:
-            return False
-        if self._restarts != tree.restarts:
-            self._restarts, self._answered = tree.restarts, -math.inf
+        restarts = pace.restarts if pace else 0
+        if pace is self._pace:
+            if restarts == self._restarts:
+                return False
+            self._answered = -math.inf
         self.give_up()
-        self._pace = pace
+        self._pace, self._restarts = pace, restarts
         self._pending = pace.stamps[bisect_right(pace.stamps, self._answered):] if pace else []
         return True
 

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 import math
 from typing import NamedTuple
 
+from quat_euler_node.core.alternation import Alternation
 from quat_euler_node.core.quaternions import (
     IDENTITY,
     Components,
@@ -55,6 +56,8 @@ class Link:
         self.poses: list[Pose] = []
         self.heard = -math.inf  # when its stamps last went forward, on the caller's clock
         self.parents: list[tuple[str, float]] = []  # the last few that it left, and when
+        self.rivals = Alternation()
+        self.restarts = 0
 
     def __str__(self) -> str:
         """Name both ends."""
@@ -139,8 +142,12 @@ class Tree:
         if link.stamps and stamp < link.stamps[-1] - SECOND:  # as when a bag loops
             self.restarts += 1
             self.version += 1
+            halfway = (stamp + link.stamps[-1]) // 2  # one stray stamp must not empty the others
             for other in self.links.values():
-                other.clear()
+                if other.stamps and other.stamps[-1] > halfway:
+                    other.clear()
+                    other.restarts += 1
+        link.rivals.see(pose.rotation)
         if pose.parent != link.parent:
             link.parents = [*link.parents[-3:], (link.parent, now)]
         self.version += pose.parent != link.parent or not link.is_moving

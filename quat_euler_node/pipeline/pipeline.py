@@ -143,6 +143,8 @@ class Pipeline:
     def describe_drops(self, cause: Cause) -> str:
         """Say how many samples were dropped for a cause, and what to do."""
         text = cause.describe(self.dropped[cause], self.samples)
+        if self.chain and self.chain.spoilt:
+            text = f'{text.removesuffix(cause.advice)}See the publisher of {self.chain.spoilt}.'
         if cause is Cause.NO_ORIENTATION and len(self._flagged) > 1:
             text += ' Yet the quaternion moves; to convert it, set ignore_covariance_flag.'
         return text
@@ -150,7 +152,9 @@ class Pipeline:
     def describe_unanswered(self) -> str:
         """Say how many samples TF had no answer for."""
         total = self.samples + self.unanswered
-        return f'TF had no answer for {self.unanswered:,} of {total:,} samples.'
+        link = self.chain and self.chain.lacking
+        why = f': {link} had no transform for their time' if link else ''
+        return f'TF had no answer for {self.unanswered:,} of {total:,} samples{why}.'
 
     def remarks(self) -> Iterator[tuple[str, str]]:
         """Yield the subject and the text of what is worth a warning, and is no doubt."""

@@ -57,6 +57,12 @@ def test_too_little_evidence_is_undecided_and_says_what_it_did_find(change, word
     assert words in ' '.join(result.notes) and result.evidence
 
 
+def test_a_scale_that_passes_is_called_loose():
+    run = simulate('floor', 0)
+    assert 'loose' in judged(replace(run, gyro=run.gyro * 1.5)).notes[0]
+    assert 'loose' not in ' '.join(judged(run).notes)
+
+
 def test_only_a_flat_floor_leaves_it_open_whose_sign_is_wrong():
     floor, hand = (judged(FAULTS['inverse'][0](simulate(kind, 0))) for kind in ('floor', 'hand'))
     assert 'gyro with the wrong sign looks the same' in floor.findings[0].text
@@ -78,4 +84,4 @@ def test_a_ned_world_with_a_ros_body_gets_its_own_axes():
 def test_a_sensor_on_its_side_gets_a_mount_and_no_finding():
     results = [judged(simulate('side', seed)) for seed in range(12)]
     assert {result.mount for result in results} == {(90, 0, 0), (180, 0, 0), (0, -90, 0)}
-    assert judged(simulate('floor', 0)).mount is None
+    assert judged(simulate('floor', 0)).mount == (0, 0, 0)

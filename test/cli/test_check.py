@@ -118,3 +118,14 @@ def test_an_imu_inside_a_custom_type_gets_every_test(cli, tmp_path):
 def test_a_type_with_nothing_to_compare_is_undecided(cli, tmp_path):
     result = cli('check', Recording().add_headings(range(1, 30)).write(tmp_path / 'bag'))
     assert result.status == 4 and 'no angular velocity' in result.out
+
+
+@pytest.mark.parametrize(('mount', 'hints'), [('0,0,90', 0), ('10,0,0', 0), ('180,0,0', 1)])
+def test_a_wrong_mount_gets_the_hint_too(cli, bag, mount, hints):
+    found = json.loads(cli('check', bag(kind='floor'), '--json', '--mount-rpy-deg', mount).out)
+    assert [hint.split()[-1] for hint in found['hints']] == ['0,0,0.'] * hints
+
+
+def test_a_topic_in_the_place_of_the_bag_points_to_its_flag(cli):
+    result = cli('check', '/imu/data')
+    assert result.status == 1 and '--topic' in result.err

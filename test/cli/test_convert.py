@@ -104,3 +104,9 @@ def test_the_bare_command_helps_and_the_version_is_the_packages(cli):
     root = Path(__file__).parents[2]
     assert f'<version>{version}<' in (root / 'package.xml').read_text()
     assert f"version='{version}'" in (root / 'setup.py').read_text()
+
+
+@pytest.mark.parametrize(('first', 'is_noted'), [('-1.0', True), ('0.1', False)])
+def test_a_pasted_flag_for_no_orientation_is_noted(cli, first, is_noted):
+    result = cli('convert', f'x: 0 y: 0 z: 0 w: 1 orientation_covariance: - {first} - 0.0')
+    assert (result.status, 'means no orientation' in result.err) == (0, is_noted)

@@ -18,7 +18,7 @@ def test_the_link_nearest_the_child_sets_the_pace_and_the_others_are_interpolate
         forest.turn('odom /base', seconds, 5)
     forest.turn('map /odom', 2, 40)
     assert forest.headings() == [(1.25, 15), (1.5, 25)]
-    assert forest.pipeline.unanswered == 1
+    assert '1 of 3 samples: map → odom had no' in forest.pipeline.describe_unanswered()
 
 
 def test_a_static_chain_answers_once_and_again_when_it_changes(forest):
@@ -106,6 +106,7 @@ def test_a_bad_transform_counts_only_on_the_chain(forest):
     for child in 'base', 'wheel':
         forest.send('map', child, 2 * 10**9, (0, 0, 0, 0))
     assert forest.pipeline.dropped == {Cause.ZERO: 1}
+    assert forest.pipeline.describe_drops(Cause.ZERO).endswith('See the publisher of base.')
 
 
 def test_memory_is_bounded_whatever_the_stamps_and_names_do(forest):
@@ -117,3 +118,23 @@ def test_memory_is_bounded_whatever_the_stamps_and_names_do(forest):
     links = forest.feed.tree.links
     assert len(links) == MOST_LINKS and len(links['base'].stamps) <= MOST_SAMPLES
     assert forest.pipeline.unanswered == 3000
+
+
+@pytest.mark.parametrize('lead', [0.05, 0.5, 1.2])
+def test_two_publishers_of_one_link_are_a_doubt_however_they_are_stamped(forest, lead):
+    for now in range(100, 130):
+        forest.turn('map odom', now / 10 + lead, 30, now=now / 10)
+        forest.turn('map odom', now / 10 - 0.01, 0, now=now / 10)
+        forest.turn('odom base', now / 10)
+    assert forest.pipeline.chain.doubts() == [
+        'map → odom alternates, as from two publishers that disagree. Stop one.']
+
+
+def test_a_stray_stamp_on_one_link_repeats_and_loses_nothing(forest):
+    for seconds in range(1, 6):
+        forest.turn('odom base', seconds, seconds)
+        forest.turn('map odom', seconds)
+        if seconds == 3:
+            forest.turn('map odom', 3600, now=seconds)
+    forest.turn('map odom', 6)
+    assert forest.headings() == [(n, n) for n in range(1, 6)]

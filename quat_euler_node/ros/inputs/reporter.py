@@ -27,15 +27,17 @@ class Reporter:
     def news(self, facts: Facts, now: float) -> list[Notice]:
         """Return what has yet to be said."""
         notices = *self._on_the_subscription(), *self._on_the_samples(facts, now)
+        chain = self._pipeline.chain  # several may share one topic
+        label = self._matcher.topic + (' ({} in {})'.format(*chain.ends) if chain else '')
         return [
-            notice._replace(text=f'{self._matcher.topic}: {notice.text}')
+            notice._replace(text=f'{label}: {notice.text}')
             for notice in self._news.among(notices, now)]
 
     def _on_the_subscription(self) -> Iterator[Notice]:
         matcher, pipeline = self._matcher, self._pipeline
         if pipeline.layout and matcher.subscribed:
             field = format_path(pipeline.layout.path) or '(the whole message)'
-            what = '{} in {}'.format(*pipeline.chain.ends) if pipeline.chain else f'field {field}'
+            what = 'a chain' if pipeline.chain else f'field {field}'
             yield Notice('match', (
                 f'subscribed to {matcher.subscribed.type} ({matcher.subscribed.describe_qos()}), '
                 f'{what}, axes {pipeline.aim.axes}'), 'info', matcher.subscribed)
