@@ -29,6 +29,9 @@ _VISITS, _THOROUGH_VISITS, _MOST_BETWEEN = 4, 2, 5
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
 _RECOUNT, _LATEST_RECOUNT = 0.01, 0.1
 
+# Seconds between diagnostics.
+_REPORT = 1.0
+
 
 class _Source(NamedTuple):
     stream: Stream
@@ -66,7 +69,7 @@ class QuatEulerNode(Node):
         offer_tare(self, {prefix[:-1]: stream for prefix, (stream, _) in self._sources.items()})
 
         # On a steady clock, so that faults are reported while simulated time stands still.
-        self._ticks = self._visits = 0
+        self._visits, self._next_report = 0, self._commons.clock.wall + _REPORT
         self._is_working = False
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._tick()
@@ -120,8 +123,8 @@ class QuatEulerNode(Node):
                 self._log(notice)
             outputs.catch_up(stream.pipeline.last, stream.health)
             self._is_working |= bool(stream.pipeline.last)
-        self._ticks += 1
-        if self._ticks % round(1 / TICK) == 0:
+        if self._commons.clock.wall > self._next_report:  # by time, as a stall swallows ticks
+            self._next_report = self._commons.clock.wall + _REPORT - TICK / 2
             self._publish_diagnostics()
 
     def _publish_diagnostics(self) -> None:

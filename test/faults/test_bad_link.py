@@ -17,7 +17,9 @@ CHOICES = {
 LAPTOP = 'ip', 'netns', 'exec', 'laptop'
 OUTAGE = 8  # seconds
 FAULTS = {
-    'down': ('ip -n laptop link set wifi down', 'ip -n laptop link set wifi up'),
+    # Packets block their socket while they wait for the lost neighbour's address.
+    'down': ('ip -n laptop link set wifi down && ip neighbour flush dev robot',
+             'ip -n laptop link set wifi up'),
     'slow': ('tc qdisc add dev robot root tbf rate 64kbit burst 4kb limit 10mb',
              'tc qdisc del dev robot root'),
 }
@@ -25,12 +27,12 @@ FAULTS = {
 
 @contextmanager
 def broken(fault):
-    cause, cure = map(str.split, FAULTS[fault])
-    subprocess.run(cause, check=True, timeout=10)
+    cause, cure = FAULTS[fault]
+    subprocess.run(cause, shell=True, check=True, timeout=10)
     try:
         yield
     finally:
-        subprocess.run(cure, check=True, timeout=10)
+        subprocess.run(cure, shell=True, check=True, timeout=10)
 
 
 def read(robot, gauge):

@@ -78,3 +78,10 @@ def test_a_sensor_is_judged_by_simulated_time(robot):
     assert status.level == DiagnosticStatus.WARN
     assert 'stopped' not in robot.log
     assert robot.status('stale', sending=running(20_000_000)).level == DiagnosticStatus.ERROR
+
+
+def test_diagnostics_come_between_stalls_that_follow_each_other(robot):
+    robot.start(prelude=before_publishing('time.sleep(1.1)'))
+    sending = [(robot.publisher(), imu(sec=None))]
+    first, second = (int(robot.status('stalled', '', sending).values['stalls']) for _ in 'ab')
+    assert second - first <= 2
