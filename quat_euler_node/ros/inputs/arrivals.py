@@ -62,7 +62,7 @@ class Arrivals:
         self._count = self._changed_at = 0
         self._sent: deque[int] = deque(maxlen=_REMEMBERED)
         self._replay_until = -math.inf
-        self._skipped = math.inf  # the number of the last repeat
+        self._skipped = math.inf  # the number of the last repeat, or else its time
         self._run = _Run(0, -1, 0, 0, 0, 0)  # that of the last message
         self._by_next: dict[int, list[_Run]] = {}  # the others
         self._settled: list[_Run] = []
@@ -82,7 +82,7 @@ class Arrivals:
         else:
             sent, number = info['source_timestamp'], info.get('publication_sequence_number')
             if self.remembers:
-                if self._is_repeat(sent, number):
+                if self._is_repeat(sent, number or sent):
                     return
                 self._sent.append(sent)
             if number is None:
@@ -125,14 +125,14 @@ class Arrivals:
         counts[Loss.IN_THE_QUEUE] -= self.reported_lost
         return +counts
 
-    def _is_repeat(self, sent: int, number: int | None) -> bool:
+    def _is_repeat(self, sent: int, rank: int) -> bool:
         if monotonic() > self._replay_until:
             return False
         # One that was missed among those that were not is just as out of date.
-        is_among = self._skipped < (number or 0) and sent < self._sent[-1]
+        is_among = self._skipped < rank and sent < self._sent[-1]
         is_repeat = is_among or sent < self._sent[0] or sent in self._sent
         if is_repeat:
-            self._skipped = number or math.inf
+            self._skipped = rank
         return is_repeat
 
     def _change_run(self, number: int, sent: int) -> _Run:

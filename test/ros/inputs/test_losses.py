@@ -131,3 +131,14 @@ def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
         for number, sent in replay:
             arrivals.take(sent, {'source_timestamp': sent, 'publication_sequence_number': number})
     assert taken == [10, 59, 60, 30, 61]
+
+
+def test_without_numbers_a_replay_brings_no_sample_that_was_missed():
+    taken = []
+    arrivals = Arrivals(taken.append)
+    arrivals.remembers = True
+    for replay in [10, 12], [10, 11, 12, 13]:
+        arrivals.resubscribe(latched=True)
+        for sent in replay:
+            arrivals.take(sent, {'source_timestamp': sent})
+    assert taken == [10, 12, 13]
