@@ -5,7 +5,7 @@ from contextlib import suppress
 from quat_euler_node.bags.bag import Bag
 from quat_euler_node.bags.definitions import reader_for, schema_of
 from quat_euler_node.bags.storage import absolute
-from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.messages.finding import is_orientation_type, sole_imu
 from quat_euler_node.messages.schema import Array, Kind, Struct
 from quat_euler_node.settings import AUTO, SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
@@ -37,9 +37,9 @@ def choose_topic(
             unknown[name] = error
     if len(found) == 1 and not wanted:
         return found[0]
-    imus = [name for name in found if bag.topics[name][0].msgtype == 'sensor_msgs/msg/Imu']
-    if len(imus) == 1 and prefers_imu and not wanted:
-        return imus[0]
+    if prefers_imu and not wanted:
+        if imu := sole_imu((name, bag.topics[name][0].msgtype) for name in found):
+            return imu
 
     if wanted:
         guess = nearest(topic, bag.topics, cutoff=0.8)

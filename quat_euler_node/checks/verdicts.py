@@ -15,7 +15,9 @@ from quat_euler_node.core.quaternions import normalized, rotate
 
 CONSISTENT, INCONSISTENT, UNDECIDED = 'consistent', 'inconsistent', 'undecided'
 
+# Turns that differ by more than this still pass, with a note.
 _LOOSE = 0.25
+
 _UP_NAMES = '+z', '-z', '+y', '-y', '+x', '-x'
 _MOVE_IT = 'Tilt it and turn it, for ten seconds or more.'
 

@@ -45,7 +45,7 @@ def format_time(stamp: Stamp) -> str:
     """Write a stamp in seconds, exactly. A float would lose the last digits."""
     whole, part = stamp
     if whole >= 0 and part < SECOND:
-        return f'{whole}.{str(part).zfill(9)}'  # twice as fast as a format
+        return f'{whole}.{str(part).zfill(9)}'  # faster than a format
     nanoseconds = whole * SECOND + part
     return '-' * (nanoseconds < 0) + format_time(divmod(abs(nanoseconds), SECOND))
 

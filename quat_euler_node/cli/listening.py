@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from quat_euler_node.cli.options import CommandError
 from quat_euler_node.cli.readout import Readout
+from quat_euler_node.messages.finding import sole_imu
 from quat_euler_node.ros.inputs import graph
 from quat_euler_node.ros.inputs.clock import TICK
 from quat_euler_node.ros.inputs.stream import Commons, Stream
@@ -44,9 +45,8 @@ class Listener:
         while monotonic() < end and not self._signals.received():
             sleep(0.1)
         found = graph.with_orientation(graph.published_topics(self.node))
-        imus = [row for row in found if row[1] == 'sensor_msgs/msg/Imu']
-        if len(imus or found) == 1:
-            return (imus or found)[0][0]
+        if topic := found[0][0] if len(found) == 1 else sole_imu(found):
+            return topic
         self.node.destroy_node()
         names = ', '.join(topic for topic, _ in found)
         raise CommandError(f'choose a --topic: {names}' if found else graph.NOTHING_FOUND)

@@ -28,9 +28,9 @@ class Cause(Enum):
         """Name the parts of the value."""
         self.label, self.finding, self.advice = label, finding, advice
 
-    def describe(self, count: int, total: int) -> str:
-        """Return the finding, how often it was made, and the advice."""
-        return f'{self.finding} ({count:,} of {total:,} messages). {self.advice}'
+    def describe(self, count: int, total: int, advice: str = '') -> str:
+        """Return the finding, how often it was made, and the usual advice or a better one."""
+        return f'{self.finding} ({count:,} of {total:,} messages). {advice or self.advice}'
 
 
 class DropError(Exception):

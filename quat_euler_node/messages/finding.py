@@ -1,6 +1,6 @@
 """Which field of a message type holds the orientation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 import re
 
@@ -35,6 +35,12 @@ def orientations(schema: Struct) -> list[Path]:
 def is_orientation_type(schema: Struct) -> bool:
     """Return whether a topic of this type is worth suggesting. A drawing's poses are not."""
     return not schema.name.startswith('visualization_msgs/') and bool(orientations(schema))
+
+
+def sole_imu(topics: Iterable[tuple[str, str]]) -> str | None:
+    """Return the one topic that is an Imu, given each topic's type, unless none or several are."""
+    imus = [topic for topic, name in topics if name == 'sensor_msgs/msg/Imu']
+    return imus[0] if len(imus) == 1 else None
 
 
 def names_of(schema: Struct, array: Path) -> Path | None:

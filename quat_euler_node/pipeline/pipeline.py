@@ -142,9 +142,9 @@ class Pipeline:
 
     def describe_drops(self, cause: Cause) -> str:
         """Say how many samples were dropped for a cause, and what to do."""
-        text = cause.describe(self.dropped[cause], self.samples)
-        if self.chain and self.chain.spoilt:
-            text = f'{text.removesuffix(cause.advice)}See the publisher of {self.chain.spoilt}.'
+        spoilt = self.chain and self.chain.spoilt
+        advice = f'See the publisher of {spoilt}.' if spoilt else ''
+        text = cause.describe(self.dropped[cause], self.samples, advice)
         if cause is Cause.NO_ORIENTATION and len(self._flagged) > 1:
             text += ' Yet the quaternion moves; to convert it, set ignore_covariance_flag.'
         return text
