@@ -20,14 +20,14 @@ def main() -> int:
         print(*(f'{name}\n    {item.describe()}' for name, item in SETTINGS.items()), sep='\n')
         return 0
     try:
-        with StopSignals() as signals, watched() as beat, ros_context(sys.argv):
+        with StopSignals() as signals, watched() as heartbeat, ros_context(sys.argv):
             from quat_euler_node.ros.node import QuatEulerNode
             from quat_euler_node.ros.runtime.executor import spin
             from quat_euler_node.ros.runtime.startup import warn_of_unused_files
 
             node = QuatEulerNode(argv=sys.argv)
             warn_of_unused_files(node, sys.argv)
-            spin([node], until=lambda: beat() or signals.received())
+            spin([node], until=lambda: heartbeat() or signals.received())
     except (RosError, SettingError) as error:
         print(f'quat_euler_node: {error}', file=sys.stderr)
         return 1

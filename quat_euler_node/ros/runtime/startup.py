@@ -1,7 +1,7 @@
-"""Mistakes on the command line that rcl refuses without advice, or passes over in silence."""
+"""Mistakes on the command line that rcl refuses without advice, or silently ignores."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 import re
 
 from rclpy.node import Node
@@ -16,32 +16,33 @@ _LISTS = (
 
 
 def explain_refusal(error: Exception, argv: Sequence[str]) -> str:
-    """Return one line on why rclpy.init failed, and how to mend it."""
-    said = re.sub(r',? at \S+:\d+', '', ' '.join(str(error).split()))
+    """Return one line on why rclpy.init failed, and how to fix it."""
+    reason = re.sub(r',? at \S+:\d+', '', ' '.join(str(error).split()))
     if type(error).__name__ == 'UnknownROSArgsError':
-        return f'unknown ROS arguments {said}; {_SYNTAX}'
+        return f'unknown ROS arguments {reason}; {_SYNTAX}'
     for path in _parameter_files(argv):
         try:
             files.read_sections(path)
         except SettingError as file_error:
             return str(file_error)
-    if 'same type' in said or re.search(r'override rule: .*\[', said):
+    if 'same type' in reason or re.search(r'override rule: .*\[', reason):
         advice = _LISTS
-    elif 'params file' in said:
+    elif 'params file' in reason:
         advice = (
             'a parameter file starts with "/**:", has "ros__parameters:" indented under that, '
             'and has "name: value" lines, each with a value, indented under that')
-    elif 'parse' in said:
+    elif 'parse' in reason:
         advice = _SYNTAX
     else:
         advice = 'check ROS_DOMAIN_ID, RMW_IMPLEMENTATION and the rest of the environment'
-    return f'ROS would not start ({said}). To mend it: {advice}'
+    return f'ROS would not start ({reason}). To fix it: {advice}'
 
 
 def refuse_stray_arguments(argv: Sequence[str]) -> None:
     """Raise SettingError for arguments that would have no effect, or not the intended one."""
-    before_ros_args = argv[1:argv.index('--ros-args')] if '--ros-args' in argv else argv[1:]
-    if stray := before_ros_args or remove_ros_args(list(argv))[1:]:
+    before_ros_args = list(takewhile(lambda word: word != '--ros-args', argv[1:]))
+    stray = before_ros_args or remove_ros_args(list(argv))[1:]
+    if stray:
         raise SettingError(f'unexpected arguments {" ".join(stray)}; {_SYNTAX}')
 
 
@@ -51,7 +52,7 @@ def warn_of_unused_files(node: Node, argv: Sequence[str]) -> None:
     for path in _parameter_files(argv):
         try:
             sections = files.read_sections(path)
-        except SettingError:  # rcl took it, and has the last word
+        except SettingError:  # rcl accepted the file, so do not contradict it
             continue
         if not files.values_for(sections, name):
             node.get_logger().warning(
