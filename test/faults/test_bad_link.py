@@ -10,9 +10,11 @@ from time import monotonic
 
 import pytest
 
+from quat_euler_node.ros.runtime.middleware import profile_variable
+
 PROFILE = str(Path(__file__).parents[2] / 'config/fastdds_nonblocking.xml')
 CHOICES = {
-    'default': {}, 'profile': {'FASTRTPS_DEFAULT_PROFILES_FILE': PROFILE},
+    'default': {}, 'profile': {profile_variable(): PROFILE},
     'UDP only': {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}}
 LAPTOP = 'ip', 'netns', 'exec', 'laptop'
 OUTAGE = 8  # seconds
@@ -27,12 +29,12 @@ FAULTS = {
 
 @contextmanager
 def broken(fault):
-    cause, cure = FAULTS[fault]
+    cause, repair = FAULTS[fault]
     subprocess.run(cause, shell=True, check=True, timeout=10)
     try:
         yield
     finally:
-        subprocess.run(cure, shell=True, check=True, timeout=10)
+        subprocess.run(repair, shell=True, check=True, timeout=10)
 
 
 def read(robot, gauge):
@@ -54,14 +56,14 @@ def outage(robot, record, fault, choice):
         end = monotonic() + OUTAGE
         while monotonic() < end:
             statuses.append(robot.status().message)
-    mended = monotonic()
+    repaired = monotonic()
     while (message := robot.status().message) != 'OK':
         statuses.append(message)
-        assert monotonic() < mended + 30
-    recovery = monotonic() - mended
+        assert monotonic() < repaired + 30
+    recovery = monotonic() - repaired
     gauged = read(robot, gauge)
     record(f'link {fault}, {choice}',
-           f'{gauged}, OK {recovery:.1f} s after the link was mended')
+           f'{gauged}, OK {recovery:.1f} s after the link was repaired')
     return gauged, statuses
 
 
@@ -77,7 +79,7 @@ def test_a_stall_is_timed_and_has_a_remedy(robot, record_property, fault, choice
 
 
 @pytest.mark.parametrize('fault', FAULTS)
-def test_the_profile_keeps_a_local_subscriber_whole(robot, record_property, fault):
+def test_the_profile_protects_a_local_subscriber(robot, record_property, fault):
     gauged, statuses = outage(robot, record_property, fault, 'profile')
     assert gauged['missed'] == 0 and gauged['gap'] < 0.1 and set(statuses) == {'OK'}
 

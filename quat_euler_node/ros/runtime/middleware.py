@@ -1,8 +1,87 @@
-"""Advice that depends on the middleware and on the ROS release."""
+"""What depends on the middleware and on the ROS release. This loads without ROS."""
+
+from functools import cache
+import os
+from pathlib import Path
+
+PROFILE = 'fastdds_nonblocking.xml'
+
+# The releases with Fast DDS 2, by the major version of their rclpy. Later ones have Fast DDS 3.
+_FAST_DDS_2_RELEASES = {'3': 'humble', '4': 'iron', '7': 'jazzy'}
+
+_STALL_CAUSE = 'Under Fast DDS, a subscriber on a bad network link does this'
+_HUMBLE_CONFLICT = (
+    f'On Humble, {PROFILE} would open the node to the network although ROS_LOCALHOST_ONLY is 1.')
+
+
+def is_humble() -> bool:
+    """Return whether this is Humble, which has ROS_LOCALHOST_ONLY and no discovery range."""
+    return _release() == 'humble'
+
+
+def has_fast_dds_2() -> bool:
+    """Return whether the Fast DDS of this release has the major version 2, and not 3."""
+    return _release() in _FAST_DDS_2_RELEASES.values()
+
+
+def profile_variable() -> str:
+    """Return the environment variable that names a Fast DDS profile in this release."""
+    if has_fast_dds_2():
+        return 'FASTRTPS_DEFAULT_PROFILES_FILE'
+    return 'FASTDDS_DEFAULT_PROFILES_FILE'
 
 
 def stall_advice() -> str:
     """Return the usual cause of a node that is blocked, and its remedy, in whole sentences."""
+    general = 'Check the load on this machine.'
+    if 'fastrtps' not in (os.environ.get('RMW_IMPLEMENTATION') or 'rmw_fastrtps_cpp'):
+        return "Check the load on this machine, and the network links of the node's subscribers."
+    if _is_humble_on_localhost():
+        return f'{general} Do not use the profile against stalls. {_HUMBLE_CONFLICT}'
+    variable = profile_variable()
+    # Kilted still reads the old variable, and the new one would override it.
+    current = os.environ.get(variable) or os.environ.get('FASTRTPS_DEFAULT_PROFILES_FILE')
+    if not current:
+        return f"{_STALL_CAUSE}: set {variable} to this package's config/{PROFILE}."
+    if Path(current).name == PROFILE:
+        return f'{general} {PROFILE} is already in use against bad network links.'
+    return f"{_STALL_CAUSE}: merge this package's config/{PROFILE} into {current}."
+
+
+def remove_unsafe_profile() -> str | None:
+    """
+    Keep this package's profile from defeating ROS_LOCALHOST_ONLY. Call this before rclpy.init.
+
+    Humble adds a transport for localhost to those of a profile, and leaves the profile's own UDP
+    transport open on every interface. With no remote subscriber, the profile has no use anyway.
+
+    :return: a warning for the user, if the profile was taken out of the environment.
+    """
+    if not _is_humble_on_localhost():
+        return None
+    variable = profile_variable()
+    if Path(os.environ.get(variable, '')).name != PROFILE:
+        return None
+    del os.environ[variable]
     return (
-        'Under Fast DDS, a subscriber on a bad network link does this: set '
-        "FASTRTPS_DEFAULT_PROFILES_FILE to this package's config/fastdds_nonblocking.xml.")
+        f'Ignoring {variable}. {_HUMBLE_CONFLICT} It does the same to every other node that '
+        'loads it, so unset the variable.')
+
+
+def _is_humble_on_localhost() -> bool:
+    return os.environ.get('ROS_LOCALHOST_ONLY') == '1' and is_humble()
+
+
+def _release() -> str:
+    """Return the name of the release. ROS from wheels sets none; then it may be empty."""
+    return os.environ.get('ROS_DISTRO') or _FAST_DDS_2_RELEASES.get(_rclpy_major_version(), '')
+
+
+@cache
+def _rclpy_major_version() -> str:
+    from importlib import metadata  # which is slow to import, and seldom needed
+
+    try:
+        return metadata.version('rclpy').partition('.')[0]
+    except metadata.PackageNotFoundError:
+        return ''

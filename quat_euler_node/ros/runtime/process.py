@@ -8,12 +8,14 @@ from pathlib import Path
 import signal
 import sys
 
+from quat_euler_node.ros.runtime import middleware
+
 _GET_ROS = (
     'Source a ROS 2 installation or, in a virtual environment, install this package with its '
     "standalone extra: pip install '.[standalone]'")
-_MEND_ROS = (
-    'rclpy is there but does not load. Use the Python that ROS was built for, and make a virtual '
-    'environment with --system-site-packages')
+_FIX_ROS = (
+    'rclpy is installed but does not load. Use the Python that ROS was built for, and make a '
+    'virtual environment with --system-site-packages')
 
 
 class RosError(Exception):
@@ -22,7 +24,7 @@ class RosError(Exception):
 
 class StopSignals:
     """
-    Note SIGINT and SIGTERM, for a loop to act on between callbacks.
+    Record SIGINT and SIGTERM, for a loop to act on between callbacks.
 
     rclpy's own handlers shut the context down under a running executor, and let a second signal
     interrupt the clean-up. For the same reason the signals stay ignored after the block.
@@ -35,7 +37,7 @@ class StopSignals:
     def __enter__(self) -> 'StopSignals':
         """Install the handlers."""
         for number in signal.SIGINT, signal.SIGTERM:
-            signal.signal(number, self._note)
+            signal.signal(number, self._record)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,7 +49,7 @@ class StopSignals:
         """Return whether it is time to stop."""
         return self._received
 
-    def _note(self, *_: object) -> None:
+    def _record(self, *_: object) -> None:
         self._received = True
 
 
@@ -63,7 +65,7 @@ def keep_to_this_machine() -> bool:
 
     Return whether that holds. Zenoh has no discovery range, and goes where its router does.
     """
-    if os.environ.get('ROS_DISTRO') == 'humble':
+    if middleware.is_humble():
         os.environ['ROS_LOCALHOST_ONLY'] = '1'
     os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
     os.environ.setdefault('ROS_DOMAIN_ID', str(1 + os.getpid() % 100))
@@ -93,12 +95,17 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
         from quat_euler_node.ros.runtime import startup
         from quat_euler_node.settings import files
     except ImportError as error:
-        advice = _GET_ROS if find_spec('rclpy') is None else _MEND_ROS
+        advice = _FIX_ROS
+        if find_spec('rclpy') is None:
+            advice = _GET_ROS
         raise RosError(f'this needs ROS 2 ({str(error).splitlines()[0]}). {advice}') from None
 
     files.refuse_oversized(argv)
-    if is_ordinary_client():  # it would never learn the type of a topic that it has yet to read
+    if is_ordinary_client():  # it would never learn the type of a topic before subscribing
         os.environ['ROS_SUPER_CLIENT'] = 'TRUE'
+    warning = middleware.remove_unsafe_profile()
+    if warning:
+        print(warning, file=sys.stderr)
     try:
         rclpy.init(args=list(argv), signal_handler_options=SignalHandlerOptions.NO)
     except Exception as error:  # rcl's error types are not public

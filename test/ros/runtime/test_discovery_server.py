@@ -10,6 +10,11 @@ import pytest
 from rclpy.utilities import get_rmw_implementation_identifier
 
 from processes import CLI, command
+from quat_euler_node.ros.runtime.middleware import has_fast_dds_2
+
+# Fast DDS 2 wants the server's id. Fast DDS 3 wants a command's number, and 42 is a plain server.
+# `fastdds discovery` hides that, but the wheels lack the psutil that it needs.
+FIRST_ARGUMENTS = ['-i', '0'] if has_fast_dds_2() else ['42']
 
 
 @pytest.fixture
@@ -21,7 +26,7 @@ def env(robot):
     with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(('127.0.0.1', 0))
         port = probe.getsockname()[1]
-    robot.spawn(['timeout', '90', server, '-i', '0', '-l', '127.0.0.1', '-p', str(port)])
+    robot.spawn(['timeout', '90', server, *FIRST_ARGUMENTS, '-l', '127.0.0.1', '-p', str(port)])
     return os.environ | {'ROS_DISCOVERY_SERVER': f'127.0.0.1:{port}'}
 
 
