@@ -1,1 +1,1 @@
-"""Reading recordings, whole or cut off, without ROS."""
+"""Reading recordings, complete or truncated, without ROS."""

@@ -1,4 +1,4 @@
-"""One recording, whatever its format and however it is split, compressed or cut off."""
+"""One recording, whatever its format and however it is split, compressed or truncated."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from quat_euler_node.bags.compression import STEP, ZSTD_MAGIC, unpack
-from quat_euler_node.bags.definitions import guard_for
+from quat_euler_node.bags.compression import READ_SIZE, ZSTD_MAGIC, decompress
+from quat_euler_node.bags.definitions import size_check_for
 from quat_euler_node.bags.mcap import Mcap
 from quat_euler_node.bags.msg_path import MsgPath
 from quat_euler_node.bags.parts import METADATA, is_bag_file, list_parts
@@ -17,21 +17,21 @@ from quat_euler_node.bags.storage import (
     BagError,
     Connection,
     DamageError,
-    Faults,
+    DamageLog,
     Storage,
     absolute,
 )
 
 __all__ = ['Bag', 'BagError', 'Connection', 'absolute', 'is_bag_file']
 
-_FORMATS = Mcap, Sqlite, Ros1Bag
+_FORMATS: tuple[type[Storage], ...] = Mcap, Sqlite, Ros1Bag
 
 
 class Bag:
     """
     The connections and messages of an open recording.
 
-    `notes` are all that its user should know of how it is read, and of what was recovered.
+    `notes` tell the user how it is read, and what was recovered.
     """
 
     def __init__(
@@ -40,30 +40,35 @@ class Bag:
         """
         Open a bag's folder or a bare file, until `stack` closes.
 
-        :param recover: read all that can be of a damaged recording.
+        :param recover: read what is left of a damaged recording.
         :param msg_path: where to look for the types that it does not define.
-        :raise BagError: if it is missing, no bag, or damaged.
+        :raise BagError: if it is missing, not a bag, or damaged.
         :raise SettingError: if `msg_path` names something with no definitions.
         """
         self._stack = stack
+        # These go last, after the files in them are closed: Windows cannot remove an open file.
+        self._temporary_folders = stack.enter_context(ExitStack())
         self._storages: list[Storage] = []
         self.topics: dict[str, list[Connection]] = {}
         self.notes: list[str] = []
         definitions = MsgPath(msg_path)
 
-        path = path.parent if path.name == METADATA and path.exists() else path
-        metadata = Faults(path / METADATA, recover, 'stale or damaged')
-        files, listed, strangers = list_parts(path, metadata)
+        if path.name == METADATA and path.exists():
+            path = path.parent
+        metadata = DamageLog(path / METADATA, recover, 'stale or damaged')
+        files, listed, other_recordings = list_parts(path, metadata)
         if len(files) > 1 and (metadata.found or not listed):
             self.notes.append(
                 f'reading {files[0].name} to {files[-1].name} as one split recording')
-        self.notes += [f'leaving out {file}, which {METADATA} does not list' for file in strangers]
+        for file in other_recordings:
+            self.notes.append(f'ignoring {file}, which {METADATA} does not list')
         for file in files:
-            self._open(file, Faults(file, recover))
+            self._open(file, DamageLog(file, recover))
         self._gather_topics(definitions)
 
         for topic, count in listed.items():
-            if (held := self.count(topic)) < count:
+            held = self.count(topic)
+            if held < count:
                 metadata.add(f'it lists {count:,} messages on {topic} but holds {held:,}')
         total = sum(map(self.count, self.topics))
         if metadata.found:
@@ -80,51 +85,50 @@ class Bag:
         """
         Yield the connection, the recording time in nanoseconds, and the bytes of each message.
 
-        :raise BagError: if the bag is damaged, or a borrowed definition does not fit it.
+        :raise BagError: if the bag is damaged, or a definition from a file does not fit it.
         """
         for storage in self._storages:
             keys = _keys(storage, topic)
+            if not keys:
+                continue
             streams = {
-                key: (storage.connections[key], guard_for(storage.connections[key]))
+                key: (storage.connections[key], size_check_for(storage.connections[key]))
                 for key in keys}
-            faults, count = Faults(storage.faults.path, recover=False), 0
-            with faults.catching():
-                for key, time, data in storage.rows(keys) if keys else ():
-                    connection, guard = streams[key]
-                    # Only the metadata, which a bare file lacks, says that messages are packed.
+            damage, count = DamageLog(storage.damage.path, recover=False), 0
+            with damage.catching():
+                for key, time, data in storage.rows(keys):
+                    connection, check_size = streams[key]
+                    # A bare file has no metadata to say that its messages are compressed.
                     if data[:4] == ZSTD_MAGIC and connection.msgdef.encoding == 'cdr':
-                        data = _unpack_message(data, storage.faults.recover)
-                    if guard:
-                        guard(data)
+                        data = _decompress_message(data, storage.damage.recover)
+                    if check_size:
+                        check_size(data)
                     count += 1
                     yield connection, time, data
-            if count < (listed := sum(storage.counts[key] for key in keys)):
-                faults.add(f'it lists {listed:,} messages on {topic} but holds {count:,}')
+            listed = sum(storage.counts[key] for key in keys)
+            if count < listed:
+                damage.add(f'it lists {listed:,} messages on {topic} but holds {count:,}')
 
-    def _open(self, path: Path, faults: Faults) -> None:
+    def _open(self, path: Path, damage: DamageLog) -> None:
         """Add one file, and a note of what was recovered from it."""
         outcome = 'Nothing in it can be read'
-        with faults.catching():
+        with damage.catching():
             if _begins(path, ZSTD_MAGIC):
-                path = self._unpack_file(path, faults)
-            kind = next((kind for kind in _FORMATS if _begins(path, kind.MAGIC)), None)
-            if not kind:
-                raise DamageError(
-                    'it does not begin like an MCAP, sqlite3 or ROS 1 file'
-                    if path.stat().st_size else 'it is empty')
-            storage = kind(path, faults, self._scratch)
+                path = self._decompress_file(path, damage)
+            storage = _format_of(path)(path, damage, self._scratch)
             self._stack.callback(storage.close)
             storage.open()
             self._storages.append(storage)
-            if total := storage.counts.total():
+            total = storage.counts.total()
+            if total:
                 outcome = (
                     f'Recovered {total:,} messages from it, the last recorded at '
                     f'{storage.last_time / 1e9:.3f} s')
-        if faults.found:
-            self.notes.append(f'{faults}. {outcome}')
+        if damage.found:
+            self.notes.append(f'{damage}. {outcome}')
 
     def _gather_topics(self, msg_path: MsgPath) -> None:
-        """Sort the connections by topic. One with no definition takes its type's from another."""
+        """Group the connections by topic. One with no definition takes that of another file."""
         connections = [c for storage in self._storages for c in storage.connections.values()]
         stored = {(c.msgtype, c.msgdef.encoding): c.msgdef for c in connections if c.msgdef.text}
         for connection in connections:
@@ -134,18 +138,27 @@ class Bag:
             connection.msgdef = definition._replace(msg_path=msg_path)
             self.topics.setdefault(connection.topic, []).append(connection)
 
-    def _unpack_file(self, path: Path, faults: Faults) -> Path:
-        unpacked = self._scratch() / path.stem
-        with faults.catching(), path.open('rb') as source, unpacked.open('wb') as target:
-            target.writelines(unpack('zstd', iter(partial(source.read, STEP), b'')))
-        return unpacked
+    def _decompress_file(self, path: Path, damage: DamageLog) -> Path:
+        decompressed = self._scratch() / path.stem
+        with damage.catching(), path.open('rb') as source, decompressed.open('wb') as target:
+            target.writelines(decompress('zstd', iter(partial(source.read, READ_SIZE), b'')))
+        return decompressed
 
     def _scratch(self) -> Path:
-        return Path(self._stack.enter_context(TemporaryDirectory()))
+        return Path(self._temporary_folders.enter_context(TemporaryDirectory()))
 
 
 def _keys(storage: Storage, topic: str) -> set[int]:
     return {key for key, connection in storage.connections.items() if connection.topic == topic}
+
+
+def _format_of(path: Path) -> type[Storage]:
+    for storage_class in _FORMATS:
+        if _begins(path, storage_class.MAGIC):
+            return storage_class
+    if not path.stat().st_size:
+        raise DamageError('it is empty')
+    raise DamageError('it does not begin like an MCAP, sqlite3 or ROS 1 file')
 
 
 def _begins(path: Path, magic: bytes) -> bool:
@@ -153,9 +166,9 @@ def _begins(path: Path, magic: bytes) -> bool:
         return file.read(len(magic)) == magic
 
 
-def _unpack_message(data: bytes, recover: bool) -> bytes:
+def _decompress_message(data: bytes, recover: bool) -> bytes:
     try:
-        return b''.join(unpack('zstd', [data]))
+        return b''.join(decompress('zstd', [data]))
     except Exception:
         if recover:
             return b''  # to be dropped and counted as malformed

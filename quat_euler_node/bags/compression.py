@@ -1,4 +1,4 @@
-"""Unpacking that trusts no stated size, and gives all that comes before a cut."""
+"""Decompression that trusts no stated size, and gives all that precedes a truncation."""
 
 import bz2
 from collections.abc import Iterable, Iterator
@@ -15,17 +15,19 @@ else:
 
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 
-# How many packed bytes to hand over at a time.
-STEP = 1 << 16
+# How many compressed bytes to read at a time.
+READ_SIZE = 1 << 16
 
 _DECOMPRESSORS = {
     'bz2': bz2.BZ2Decompressor, 'lz4': lz4.frame.LZ4FrameDecompressor,
     'zstd': zstd.ZstdDecompressor}
 
 
-def unpack(compression: str, pieces: Iterable[bytes], size: int | None = None) -> Iterator[bytes]:
+def decompress(
+    compression: str, pieces: Iterable[bytes], size: int | None = None,
+) -> Iterator[bytes]:
     """
-    Yield what the pieces unpack to. Whatever follows the frame that reaches `size` is padding.
+    Yield the decompressed bytes. Whatever follows the frame that reaches `size` is padding.
 
     :raise DamageError: after the last bytes, if the stream is cut off or exceeds `size`.
     """
@@ -43,6 +45,8 @@ def unpack(compression: str, pieces: Iterable[bytes], size: int | None = None) -
                 raise DamageError(f'it holds more than the {size:,} bytes that it claims')
             if decompressor.eof and done == size:
                 return
-            piece = decompressor.unused_data if decompressor.eof else b''
+            piece = b''
+            if decompressor.eof:  # another frame may follow
+                piece = decompressor.unused_data
     if not decompressor.eof:
         raise DamageError(f'its {compression} stream ends early')

@@ -13,11 +13,11 @@ _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _CHUNK_INDEX, _STATISTICS = 2, 3, 
 
 _RECORD = Struct('<BQ')  # the opcode, and the size of what follows
 _MESSAGE_HEAD = Struct('<H4xQ8x')  # the channel, and the log time
-_CHUNK_HEAD = Struct('<BQ16xQII')  # a record's start, unpacked size, CRC, length of compression
+_CHUNK_HEAD = Struct('<BQ16xQII')  # a record's start, full size, CRC, length of compression
 _ENDING = Struct('<BQQ8xI8s')  # the footer's start, the summary's position and CRC, the magic
 
 # Records that are in no chunk are read in runs of about this many bytes, as if they were.
-_RUN = 1 << 20
+_RUN_SIZE = 1 << 20
 
 
 class Mcap(ChunkedStorage):
@@ -36,7 +36,7 @@ class Mcap(ChunkedStorage):
         opcode, _, start, crc, magic = _ENDING.unpack(ending)
         if (opcode, magic) != (_FOOTER, self.MAGIC):
             raise DamageError('it has no footer')
-        # Every part of a summary is optional. If this one will not do, walking tells the rest.
+        # Every part of a summary is optional. If this one is not enough, the file is walked.
         with suppress(Exception):
             if start:
                 summary = self._read(start, footer - start)
@@ -62,23 +62,29 @@ class Mcap(ChunkedStorage):
         return chunks
 
     def _walk(self) -> Iterator[Chunk]:
-        run = position = len(self.MAGIC)
+        position = len(self.MAGIC)
+        run = position  # where the current run of records that are in no chunk began
         while position + _RECORD.size <= self._size:
             opcode, size = _RECORD.unpack(self._read(position, _RECORD.size))
             end = position + _RECORD.size + size
             # A writer that streams a chunk fills in its size last.
-            is_whole = opcode and end <= self._size and (size or opcode != _CHUNK)
-            is_loose = is_whole and opcode in (_SCHEMA, _CHANNEL, _MESSAGE)
-            if run < position and (not is_loose or position - run > _RUN):
+            is_complete = opcode and end <= self._size and (size or opcode != _CHUNK)
+            is_unchunked = is_complete and opcode in (_SCHEMA, _CHANNEL, _MESSAGE)
+            if run < position and (not is_unchunked or position - run > _RUN_SIZE):
                 yield Chunk(run, position)
                 run = position
             if opcode == _CHUNK:
-                yield Chunk(position, end) if is_whole else self._torn(position)
-            if opcode == _FOOTER or (opcode == _CHUNK and not is_whole):
+                if not is_complete:
+                    yield self._truncated_chunk(position)
+                    return
+                yield Chunk(position, end)
+            if opcode == _FOOTER:
                 return
-            if not is_whole:
+            if not is_complete:
                 break
-            run, position = run if is_loose else end, end
+            if not is_unchunked:
+                run = end
+            position = end
         if run < position:
             yield Chunk(run, position)
         raise DamageError(f'its records end at byte {position:,} of {self._size:,}')
@@ -88,7 +94,7 @@ class Mcap(ChunkedStorage):
             return Contents(chunk.position, chunk.end, '', chunk.end - chunk.position)
         _, claimed, size, crc, length = _CHUNK_HEAD.unpack(
             self._read(chunk.position, _CHUNK_HEAD.size))
-        if not chunk.is_torn and max(claimed, length) > chunk.end - chunk.position:
+        if not chunk.is_truncated and max(claimed, length) > chunk.end - chunk.position:
             raise DamageError(f'a chunk claims {max(claimed, length):,} bytes')
         rest = self._read(chunk.position + _CHUNK_HEAD.size, length + 8)
         start = chunk.position + _CHUNK_HEAD.size + len(rest)
@@ -108,14 +114,15 @@ class Mcap(ChunkedStorage):
                     yield time, rank, key, records[start + head_size:end]
 
     def _declare(self, opcode: int, record: bytes) -> None:
-        """Take in a schema or a channel, and pass over any other record."""
+        """Record a schema or a channel, and ignore any other record."""
         key = int.from_bytes(record[:2], 'little')
         if opcode == _SCHEMA:
             name, syntax, text = _strings(record, 2, count=3)
             self._schemas.setdefault(key, (name, syntax, text))
         elif opcode == _CHANNEL and key not in self.connections:
             topic, encoding = _strings(record, 4, count=2)
-            if not (schema := self._schemas.get(unpack_from('<H', record, 2)[0])):
+            schema = self._schemas.get(unpack_from('<H', record, 2)[0])
+            if not schema:
                 raise DamageError(f'the schema of {topic} is missing')
             name, syntax, text = schema
             self.connections[key] = Connection(topic, name, Definition(encoding, syntax, text))
@@ -144,7 +151,7 @@ def _strings(record: bytes, offset: int, count: int) -> Iterator[str]:
     for _ in range(count):
         field = _sized(record, offset)
         offset += 4 + len(field)
-        yield field.decode(errors='replace')  # a protobuf schema is no text
+        yield field.decode(errors='replace')  # a protobuf schema is not text
 
 
 def _numbers_by_channel(record: bytes, offset: int) -> dict[int, int]:

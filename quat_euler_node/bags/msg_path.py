@@ -26,12 +26,13 @@ class MsgPath:
         """
         self._roots: list[dict[tuple[str, str], list[Path]]] = []
         for root in roots:
+            if not root.exists():
+                raise SettingError(f'--msg-path {root} does not exist')
             files = defaultdict(list)
             for package, file in _definitions(root, ANY_PACKAGE, set()):
                 files[package, file.name].append(file)
             if not files:
-                problem = 'holds no .msg file' if root.exists() else 'does not exist'
-                raise SettingError(f'--msg-path {root} {problem}')
+                raise SettingError(f'--msg-path {root} holds no .msg file')
             self._roots.append(files)
 
     def find(self, package: str, name: str) -> Path | None:
@@ -42,7 +43,8 @@ class MsgPath:
         """
         for files in self._roots:
             for ending in _ENDINGS:
-                if found := files.get((package, name + ending)):
+                found = files.get((package, name + ending))
+                if found:
                     if len(set(map(read_text, found))) > 1:
                         raise SettingError(
                             f'{" and ".join(map(str, found))} differ. Give the one that was '
@@ -70,11 +72,17 @@ def _definitions(path: Path, package: str, seen: set[Path]) -> Iterator[tuple[st
     if path.suffix in _ENDINGS and os.path.isfile(path):
         yield package, path
     elif os.path.isdir(path) and os.access(path, os.R_OK | os.X_OK) and path.resolve() not in seen:
-        if (manifest := path / 'package.xml').is_file():
-            name = re.search(r'<name>\s*(\w+)', read_text(manifest))
-            package = name[1] if name else path.name
+        if (path / 'package.xml').is_file():
+            package = _package_name(path)
         elif seen and not package and (path / 'msg').is_dir():  # a root may be named anything
             package = path.name
         seen.add(path.resolve())
         for child in sorted(path.glob('[!.]*')):
             yield from _definitions(child, package, seen)
+
+
+def _package_name(folder: Path) -> str:
+    match = re.search(r'<name>\s*(\w+)', read_text(folder / 'package.xml'))
+    if match:
+        return match[1]
+    return folder.name

@@ -14,7 +14,7 @@ _VERSION = b'#ROSBAG V2.0\n'
 _LENGTH = Struct('<I')
 _TIME = Struct('<II')
 
-# Returns so many bytes from a position, of the file or of an unpacked chunk.
+# Takes a position and a size, and returns those bytes of the file or of a decompressed chunk.
 Read = Callable[[int, int], bytes]
 
 
@@ -48,7 +48,8 @@ class Ros1Bag(ChunkedStorage):
     _has_index = False
 
     def _read_index(self) -> list[Chunk]:
-        if (version := self._read(0, len(_VERSION))) != _VERSION:
+        version = self._read(0, len(_VERSION))
+        if version != _VERSION:
             found = version.decode(errors='replace').strip()
             raise BagError(f'{self.path} is a {found}; only version 2.0 can be read')
         header = _record(self._read, len(_VERSION))
@@ -71,7 +72,8 @@ class Ros1Bag(ChunkedStorage):
             else:
                 self._declare(record, self._read)
             position = record.end
-        self.counts, self._has_index = counts, bool(chunks) and not self.faults.recover
+        self.counts = counts
+        self._has_index = bool(chunks) and not self.damage.recover
         return chunks
 
     def _walk(self) -> Iterator[Chunk]:
@@ -81,12 +83,12 @@ class Ros1Bag(ChunkedStorage):
             if record.number(b'op') == _CHUNK:
                 # A recorder writes a chunk's sizes as 0, and fills them in when it is full.
                 if not record.start < record.end <= self._size:
-                    yield self._torn(position)
+                    yield self._truncated_chunk(position)
                     return
                 yield Chunk(position, record.end)
             position = record.end
-        if self.faults.found or position > self._size:
-            self.faults.add(f'it ends at byte {self._size:,}')
+        if self.damage.found or position > self._size:
+            self.damage.add(f'it ends at byte {self._size:,}')
 
     def _contents(self, chunk: Chunk) -> Contents:
         record = _record(self._read, chunk.position)
@@ -95,9 +97,11 @@ class Ros1Bag(ChunkedStorage):
         return Contents(record.start, record.end, compression, size)
 
     def _parse(self, chunk: Chunk, records: bytes, keys: Container[int]) -> Iterator[Row]:
-        if self._has_index and (rows := self._look_up(chunk, records, keys)):
-            yield from rows
-            return
+        if self._has_index:
+            rows = self._look_up(chunk, records, keys)
+            if rows:
+                yield from rows
+                return
 
         def read(position: int, size: int) -> bytes:
             if position + size > len(records):
@@ -109,17 +113,24 @@ class Ros1Bag(ChunkedStorage):
             record = _record(read, position)
             if record.number(b'op') == _CONNECTION:
                 self._declare(record, read)
-            elif record.number(b'op') == _MESSAGE and (key := record.number(b'conn')) in keys:
-                yield record.time(b'time'), key, key, record.data(read)
+            elif record.number(b'op') == _MESSAGE:
+                key = record.number(b'conn')
+                if key in keys:
+                    yield record.time(b'time'), key, key, record.data(read)
             position = record.end
 
     def _look_up(self, chunk: Chunk, records: bytes, keys: Container[int]) -> list[Row]:
-        """Return the rows that the index after a chunk points to, or none if it is off."""
-        rows, length = [], _LENGTH.unpack_from
+        """Return the rows that the index after a chunk points to, or none if it is wrong."""
+        rows: list[Row] = []
+        length = _LENGTH.unpack_from
         position = _record(self._read, chunk.position).end
-        while (index := _record(self._read, position)).number(b'op') == _INDEX:
+        while True:
+            index = _record(self._read, position)
+            if index.number(b'op') != _INDEX:
+                return rows
             position = index.end
-            if (key := index.number(b'conn')) not in keys:
+            key = index.number(b'conn')
+            if key not in keys:
                 continue
             conn = b'conn=' + index.field(b'conn')
             for time, offset in iter_unpack('<8sI', index.data(self._read)):
@@ -129,7 +140,6 @@ class Ros1Bag(ChunkedStorage):
                 if conn not in header or b'time=' + time not in header or end > len(records):
                     return []
                 rows.append((_nanoseconds(time), key, key, records[start:end]))
-        return rows
 
     def _declare(self, record: _Record, read: Read) -> None:
         details = _fields(record.data(read))

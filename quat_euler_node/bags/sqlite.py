@@ -5,6 +5,7 @@ from operator import itemgetter
 import os
 from pathlib import Path
 import shutil
+import sys
 from typing import cast
 
 import apsw
@@ -14,6 +15,7 @@ from quat_euler_node.bags.storage import Connection, DamageError, Definition, St
 # From https://sqlite.org/fileformat.html
 _LOG_MAGIC = b'\x37\x7f\x06'
 _LOG_HEADER, _FRAME_HEADER = 32, 24
+_MAX_PAGE_SIZE = 1 << 16  # which the header stores as 1
 
 
 class Sqlite(Storage):
@@ -26,12 +28,12 @@ class Sqlite(Storage):
 
     def open(self) -> None:
         """Find the topics, and count their messages."""
-        self._database = _connect(*self._whole_pages())
+        self._database = _connect(*self._readable_file())
         try:
             self._select('SELECT count(*) FROM sqlite_master')
         except apsw.CorruptError:
-            self.faults.add('pages are missing')
-            self._select('PRAGMA writable_schema = ON')  # which makes SQLite put up with that
+            self.damage.add('pages are missing')
+            self._select('PRAGMA writable_schema = ON')  # which makes SQLite tolerate that
 
         texts = {}
         if self._select('PRAGMA table_info(message_definitions)').fetchall():
@@ -43,8 +45,8 @@ class Sqlite(Storage):
             definition = Definition(encoding, *texts.get(name, ()))
             self.connections[key] = Connection(topic, name, definition)
 
-        if self.faults.recover:
-            self._survey()
+        if self.damage.recover:
+            self._scan()
         else:
             self.counts.update(map(itemgetter(0), self._select('SELECT topic_id FROM messages')))
 
@@ -63,31 +65,32 @@ class Sqlite(Storage):
         assert self._database, 'open the file first'
         return self._database.execute(query)
 
-    def _survey(self) -> None:
-        """Read up to the first row that cannot be, and from then on go no further."""
-        with self.faults.catching():
+    def _scan(self) -> None:
+        """Count the rows up to the first unreadable one, and limit later queries to them."""
+        with self.damage.catching():
             for key, time, _ in self._select('SELECT topic_id, timestamp, data FROM messages'):
                 self.last_time = max(self.last_time, time)
                 self.counts[key] += 1
-        # This also keeps SQLite from the index of times, which may be torn where the table is not.
+        # This also keeps SQLite from using the index of times, which may be damaged by itself.
         self._table = f'(SELECT * FROM messages LIMIT {self.counts.total()})'
 
-    def _whole_pages(self) -> tuple[Path, bool]:
-        """Return the file, or a copy that SQLite will read rightly, and whether it has a log."""
+    def _readable_file(self) -> tuple[Path, bool]:
+        """Return the file, or a copy that SQLite reads correctly, and whether it has a log."""
         path = self.path.resolve()
         size, page = path.stat().st_size, int.from_bytes(_start(path, 18)[16:], 'big')
-        page = 1 << 16 if page == 1 else page
+        if page == 1:
+            page = _MAX_PAGE_SIZE
         if not 0 < page <= size:
             raise DamageError(f'it ends at byte {size:,}, in its first page')
 
         logs = [log for log in map(_log_of, (path, self.path)) if _start(log, 1)]
         if logs and (_start(logs[0], 3) != _LOG_MAGIC
                      or (logs[0].stat().st_size - _LOG_HEADER) % (_FRAME_HEADER + page)):
-            self.faults.add(f'its log {logs[0].name} is torn')
+            self.damage.add(f'its log {logs[0].name} is truncated')
         if size % page:
-            self.faults.add(f'it ends at byte {size:,}, in the middle of a page')
+            self.damage.add(f'it ends at byte {size:,}, in the middle of a page')
 
-        # SQLite would fill up a torn page with zeros, and looks for no log beside a link.
+        # SQLite would fill up a truncated page with zeros, and looks for no log beside a link.
         if size % page or (logs and logs[0] != _log_of(path)):
             path = shutil.copyfile(path, self.scratch() / path.name)
             os.truncate(path, size - size % page)
@@ -103,7 +106,12 @@ def _connect(path: Path, has_log: bool) -> apsw.Connection:
     `immutable` does that, but ignores the log. With no real locks and an exclusive mode, SQLite
     keeps the log's index in memory and needs no -shm file.
     """
-    options = 'vfs=unix-none' if has_log else 'immutable=1'
+    if not has_log:
+        options = 'immutable=1'
+    elif sys.platform == 'win32':
+        options = 'vfs=win32-none'
+    else:
+        options = 'vfs=unix-none'
     database = apsw.Connection(
         f'{path.as_uri()}?{options}', flags=apsw.SQLITE_OPEN_READONLY | apsw.SQLITE_OPEN_URI)
     database.config(apsw.SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1)

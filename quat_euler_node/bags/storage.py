@@ -12,13 +12,16 @@ from typing import NamedTuple
 from quat_euler_node.bags.msg_path import MsgPath
 from quat_euler_node.messages.schema import full_type_name
 
+# A damaged file can have thousands of faults, and its note should stay one line.
+_MAX_FAULTS_SHOWN = 3
+
 
 class BagError(Exception):
     """A bag that cannot be read. The message says why."""
 
 
 class DamageError(Exception):
-    """Bytes that are not what their format demands."""
+    """Bytes that do not follow their format."""
 
 
 class Definition(NamedTuple):
@@ -44,26 +47,26 @@ class Connection:
         self.msgtype = full_type_name(self.msgtype.replace('::', '/'))
 
 
-class Faults:
-    """What is wrong with one file. Unless it is being recovered, the first fault is the end."""
+class DamageLog:
+    """What is wrong with one file. Unless it is being recovered, the first fault is an error."""
 
-    def __init__(self, path: Path, recover: bool, verdict: str = 'truncated or damaged') -> None:
-        """Start with none. `verdict` is what any fault makes of the file."""
-        self.path, self.recover, self._verdict = path, recover, verdict
+    def __init__(self, path: Path, recover: bool, summary: str = 'truncated or damaged') -> None:
+        """Start with no faults. `summary` is what the file is called once it has any."""
+        self.path, self.recover, self._summary = path, recover, summary
         self.found: list[str] = []
 
     def add(self, fault: str) -> None:
         """
-        Keep a fault.
+        Record a fault.
 
         :raise BagError: if the file is not being recovered.
         """
         self.found.append(fault)
         if not self.recover:
-            raise BagError(f'{self}. Give --recover to read what there is')
+            raise BagError(f'{self}. Give --recover to read what is left')
 
     @contextmanager
-    def catching(self, where: str = '') -> Iterator[None]:
+    def catching(self, prefix: str = '') -> Iterator[None]:
         """Leave the block at the first sign of damage, and add that as a fault."""
         try:
             yield
@@ -73,12 +76,15 @@ class Faults:
             if isinstance(error, OSError) and error.errno not in (None, errno.EIO):
                 path = error.filename or self.path
                 raise BagError(f'{path} cannot be read: {error.strerror}') from None
-            self.add(where + (' '.join(str(error).split()).rstrip('.') or type(error).__name__))
+            reason = ' '.join(str(error).split()).rstrip('.') or type(error).__name__
+            self.add(prefix + reason)
 
     def __str__(self) -> str:
         """Name the file and its first few faults."""
-        more = f'; and {len(self.found) - 3:,} more' if len(self.found) > 3 else ''
-        return f'{self.path} is {self._verdict}: {"; ".join(self.found[:3])}{more}'
+        shown = self.found[:_MAX_FAULTS_SHOWN]
+        if len(self.found) > len(shown):
+            shown.append(f'and {len(self.found) - len(shown):,} more')
+        return f'{self.path} is {self._summary}: {"; ".join(shown)}'
 
 
 class Storage(ABC):
@@ -90,9 +96,9 @@ class Storage(ABC):
 
     MAGIC: bytes  # how a file of this format begins
 
-    def __init__(self, path: Path, faults: Faults, scratch: Callable[[], Path]) -> None:
-        """Take the file, a place for its faults, and a maker of temporary folders."""
-        self.path, self.faults, self.scratch = path, faults, scratch
+    def __init__(self, path: Path, damage: DamageLog, scratch: Callable[[], Path]) -> None:
+        """Take the file, a log for its damage, and a function that makes temporary folders."""
+        self.path, self.damage, self.scratch = path, damage, scratch
         self.connections: dict[int, Connection] = {}
         self.counts: Counter[int] = Counter()  # of messages, by the key of their connection
         self.last_time = 0  # when the latest message was recorded; known only when recovering
@@ -103,7 +109,7 @@ class Storage(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """Let go of the file, however far `open` came."""
+        """Close the file, even if `open` failed."""
 
     @abstractmethod
     def rows(self, keys: set[int]) -> Iterable[tuple[int, int, bytes]]:

@@ -17,12 +17,15 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) -> None:
     """Add the arguments that say which recording to read, and how."""
+    count = None
+    if is_optional:
+        count = '?'
     parser.add_argument(
-        'bag', type=Path, metavar='BAG', nargs='?' if is_optional else None,
+        'bag', type=Path, metavar='BAG', nargs=count,
         help='An MCAP, sqlite3 or ROS 1 bag: a file or a folder.')
     parser.add_argument(
         '--recover', action='store_true',
-        help='Read all that can be of a recording that is cut off or damaged.')
+        help='Read what is left of a recording that is truncated or damaged.')
     parser.add_argument(
         '--msg-path', type=Path, action='append', default=[], metavar='DIR',
         help='Where to find types that the bag does not define: a package, a source tree, a '
@@ -32,14 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) ->
 @contextmanager
 def opened(arguments: argparse.Namespace) -> Iterator['Bag']:
     """
-    Yield the recording, and note on standard error how it is read.
+    Yield the recording, and say on standard error how it is read.
 
     :raise CommandError: if it cannot be read, now or within the block.
     """
     require('rosbags', 'tqdm')
     from quat_euler_node.bags.bag import Bag, BagError
 
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # and so clean up
+    # Exit by an exception, so that temporary files are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with ExitStack() as stack:
             bag = Bag(arguments.bag, stack, arguments.recover, arguments.msg_path)

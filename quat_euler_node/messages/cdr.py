@@ -1,9 +1,9 @@
 """
 Where each field lies in a serialized message, found by stepping over all the rest.
 
-Only the lengths of strings and sequences move fields about. So a type is compiled to a few steps:
-a run of fixed-size fields is one addition, a sequence of such elements one multiplication, and a
-run of other elements that all have one shape is verified in bulk.
+Only the lengths of strings and sequences change the offsets of fields. So a type is compiled to a
+few steps: a run of fixed-size fields is one addition, a sequence of such elements one
+multiplication, and a run of other elements that all have one shape is verified in bulk.
 
 The encoding is plain CDR, or ROS 1's. That is *packed*: it has no preamble, padding or NULs.
 """
@@ -27,11 +27,14 @@ _CODES = {
 BYTE_ORDERS = {b'\x00\x00': '>', b'\x00\x01': '<'}
 _START = 4
 
-# Plain XCDR2 joins them as what a deserializer reads well. Fast DDS's would take the member
+# A deserializer also reads plain XCDR2 correctly. That of Fast DDS would mistake the member
 # headers of any other encoding for data.
 PLAIN_ENCODINGS = {*BYTE_ORDERS, b'\x00\x06', b'\x00\x07'}
 
 _UNPACK_LENGTH = {order: struct.Struct(f'{order}I').unpack_from for order in '<>'}
+
+# A length is aligned to four bytes, so `-offset & _LENGTH_PADDING` bytes of padding precede it.
+_LENGTH_PADDING = 3
 
 # A sequence of more elements than this is searched for runs of one shape.
 _LONG = 32
@@ -68,7 +71,9 @@ class Plan:
     def __init__(self, kind: Kind, names: Path | None = None, is_packed: bool = False) -> None:
         """Compile a kind. `names` is the path, through EACH, of strings to collect on the way."""
         def below(step: str) -> Path | None:
-            return names[1:] if names and names[0] == step else None
+            if names and names[0] == step:
+                return names[1:]
+            return None
 
         self.steps: list[_Step] = []
         self.parts: dict[str, tuple[list[_Step], Plan]] = {}  # with the steps that lead to each
@@ -85,32 +90,41 @@ class Plan:
             element, self.length = Plan(kind.element, below(EACH), is_packed), kind.length
             self.parts[EACH] = [], element
             self.steps = [_Repeat(element.steps, kind.length, names is not None)]
-            if kind.length and (sizes := _fixed(element.steps)):
+            sizes = _fixed(element.steps)
+            if kind.length and sizes:
                 self.steps = [[_after(sizes, kind.length, start) - start for start in range(8)]]
+        elif kind == 'string' and names is None:
+            self.steps = [_STRING]
         elif kind == 'string':
-            self.steps = [_STRING if names is None else _NAME]
+            self.steps = [_NAME]
         else:
             self.code = _CODES[kind]
             size = struct.calcsize(f'<{self.code}')
-            alignment = 1 if is_packed else size
+            alignment = size
+            if is_packed:
+                alignment = 1
             self.steps = [[(_START - start) % alignment + size for start in range(8)]]
 
 
 class Walk:
-    """One serialized message, checked to be whole, whose fields are located when asked for."""
+    """One serialized message, checked to be complete, whose fields are located when asked for."""
 
     def __init__(self, plan: Plan, data: bytes) -> None:
         """
         Step over a message that is packed, or whose encoding is in BYTE_ORDERS.
 
-        :raise DropError: if the bytes do not hold a whole message of this type.
+        :raise DropError: if the bytes do not hold a complete message of this type.
         """
-        self._data, self._order = data, '<' if plan.is_packed else BYTE_ORDERS[data[:2]]
-        start, self._padding = (0, 0) if plan.is_packed else (_START, 3)  # a length's, at most
-        self._unpack_length = _UNPACK_LENGTH[self._order]
+        self._data = data
         # The start and end of every length and string. Unless `is_long`, a message of this size
         # with the same bytes in these places has the same shape, frames and names.
-        self._marks = [(0, 2)] if start else []
+        self._marks: list[tuple[int, int]] = []
+        if plan.is_packed:
+            self._order, self._padding, start = '<', 0, 0
+        else:
+            self._order, self._padding, start = BYTE_ORDERS[data[:2]], _LENGTH_PADDING, _START
+            self._marks.append((0, 2))
+        self._unpack_length = _UNPACK_LENGTH[self._order]
         self._names: list[bytes] = []
         self._starts: list[int] = []  # of the elements that hold the names
         self._named: list[_Step] = []
@@ -143,7 +157,8 @@ class Walk:
         """Return a function that unpacks these parts of a field from any message of this shape."""
         field, start = self._locate(path)
         key = start & 7, *parts
-        if not (slots := field.slots.get(key)):
+        slots = field.slots.get(key)
+        if not slots:
             places = (self._locate((*path, part)) for part in parts)
             slots = tuple(  # a value ends where its step does, after any padding
                 (self._skip(plan.steps, offset) - struct.calcsize(plan.code) - start, plan.code)
@@ -158,7 +173,8 @@ class Walk:
         return _getter(self._order, 0, slots)
 
     def _locate(self, path: Path) -> tuple[Plan, int]:
-        if place := self._places.get(path):
+        place = self._places.get(path)
+        if place:
             return place
         plan, offset = self._locate(path[:-1])
         step = path[-1]
@@ -213,22 +229,25 @@ class Walk:
         return offset
 
     def _repeat(self, steps: list[_Step], count: int, offset: int) -> int:
-        if sizes := _fixed(steps):
+        sizes = _fixed(steps)
+        if sizes:
             return _after(sizes, count, offset)
         if count <= _LONG:
             for _ in range(count):
                 offset = self._skip(steps, offset)
             return offset
 
-        self.is_long, singles, next_try = True, 0, 1
+        self.is_long = True
+        singles, next_try = 0, 1  # counts of the elements that were stepped over one by one
         while count:
             self._marks.clear()
             start, offset = offset, self._skip(steps, offset)
             count, singles = count - 1, singles + 1
             stride = offset - start
             if singles >= next_try and stride % 8 == 0 and 0 < len(self._marks) <= _LONG:
-                alike = self._count_alike(stride, count) if count > _LONG else 0
-                offset, count = offset + alike * stride, count - alike
+                if count > _LONG:
+                    alike = self._count_alike(stride, count)
+                    offset, count = offset + alike * stride, count - alike
                 next_try = singles * 2  # so that elements that all differ are tried seldom
         return offset
 
@@ -247,13 +266,16 @@ def measure(schema: Struct, data: bytes) -> int:
     """
     Return how many of these bytes a message of this type takes up.
 
-    :raise DropError: if they do not hold a whole one.
+    :raise DropError: if they do not hold a complete one.
     """
     return Walk(Plan(schema), data).size
 
 
 def _fixed(steps: list[_Step]) -> list[int] | None:
-    return steps[0] if len(steps) == 1 and isinstance(steps[0], list) else None
+    """Return the sizes of steps that have a fixed size, or else None."""
+    if len(steps) == 1 and isinstance(steps[0], list):
+        return steps[0]
+    return None
 
 
 def _after(sizes: list[int], count: int, offset: int) -> int:
@@ -265,8 +287,10 @@ def _after(sizes: list[int], count: int, offset: int) -> int:
 
 
 def _joined(first: list[_Step], second: list[_Step]) -> list[_Step]:
-    if (left := _fixed(first[-1:])) and (right := _fixed(second[:1])):
-        both = [size + right[start + size & 7] for start, size in enumerate(left)]
+    """Return one list of steps after another, with adjacent fixed-size steps merged."""
+    left, right = _fixed(first[-1:]), _fixed(second[:1])
+    if left and right:
+        both = [size + right[(start + size) & 7] for start, size in enumerate(left)]
         return [*first[:-1], both, *second[1:]]
     return first + second
 

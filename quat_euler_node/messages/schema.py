@@ -14,7 +14,7 @@ Kind: TypeAlias = 'Struct | Array | str'
 Path: TypeAlias = tuple[str | int, ...]
 EACH = '[]'
 
-# A getter takes a message as it came, which is mostly bytes, and returns some of its numbers.
+# A getter takes a message as it arrived, usually as bytes, and returns some of its numbers.
 Getter: TypeAlias = Callable[[Any], tuple[Any, ...]]
 
 _FROM_IDL = {'boolean': 'bool', 'octet': 'byte', 'float': 'float32', 'double': 'float64'}
@@ -39,7 +39,7 @@ def kind_at(kind: Kind, path: Iterable[str | int]) -> 'Kind | None':
     for step in path:
         if isinstance(kind, Struct) and isinstance(step, str) and step in kind.fields:
             kind = kind.fields[step]
-        elif isinstance(kind, Array) and (step == EACH or _fits(step, kind.length)):
+        elif isinstance(kind, Array) and (step == EACH or _is_valid_index(step, kind.length)):
             kind = kind.element
         else:
             return None
@@ -48,13 +48,22 @@ def kind_at(kind: Kind, path: Iterable[str | int]) -> 'Kind | None':
 
 def format_path(path: Path) -> str:
     """Write a path as the `field` setting does."""
-    steps = (f'[{s}]' if isinstance(s, int) else s if s == EACH else f'.{s}' for s in path)
-    return ''.join(steps).lstrip('.')
+    text = ''
+    for step in path:
+        if isinstance(step, int):
+            text += f'[{step}]'
+        elif step == EACH:
+            text += EACH
+        else:
+            text += f'.{step}'
+    return text.lstrip('.')
 
 
 def full_type_name(name: str) -> str:
     """Return 'package/msg/Type' for 'package/Type'."""
-    return name.replace('/', '/msg/') if name.count('/') == 1 else name
+    if name.count('/') == 1:
+        return name.replace('/', '/msg/')
+    return name
 
 
 def load_class(name: str) -> Any:
@@ -95,8 +104,10 @@ def _from_slot(slot: Any) -> Kind:
         return from_class(load_class('/'.join([*slot.namespaces, slot.name])))
     if hasattr(slot, 'typename'):
         return _FROM_IDL.get(slot.typename) or str(slot.typename)
-    return 'wstring' if 'WString' in type(slot).__name__ else 'string'
+    if 'WString' in type(slot).__name__:
+        return 'wstring'
+    return 'string'
 
 
-def _fits(index: str | int, length: int | None) -> bool:
+def _is_valid_index(index: str | int, length: int | None) -> bool:
     return isinstance(index, int) and (length is None or -length <= index < length)

@@ -1,4 +1,4 @@
-"""A recording that was cut off is refused by name, and --recover reads what there is."""
+"""A recording that was cut off is refused by name, and --recover reads what is left."""
 
 import os
 import random
@@ -90,7 +90,7 @@ def test_a_cut_at_every_offset_leaves_a_prefix(tmp_path, kind, options):
 
 @pytest.mark.parametrize('kind', ['mcap', 'ros1'])
 @pytest.mark.parametrize('zeros', [0, 100_000])
-def test_a_torn_chunk_and_what_is_said_of_it(recover, tmp_path, kind, zeros):
+def test_a_truncated_chunk_and_what_is_said_of_it(recover, tmp_path, kind, zeros):
     recording = Recording(kind)
     for n in range(30):
         recording.add('/q', recording.quaternion(n), RECORDED + n * 10**9)
@@ -120,10 +120,10 @@ def test_a_bad_chunk_in_the_middle_loses_only_itself(recover, tmp_path, summary)
     data[data.index(recording.messages()[4][3]) + 30] ^= 1
     result = recover(write(tmp_path / 'a.mcap', data), 'a.mcap')
     assert headings(result) == [0, 1, 2, 6, 7, 8]
-    assert 'is lost, as a checksum is wrong' in result.err and 'Recovered 6' in result.err
+    assert 'is lost, because a checksum is wrong' in result.err and 'Recovered 6' in result.err
 
 
-def test_a_packed_file_that_is_cut_off(recover, tmp_path):
+def test_a_compressed_file_that_is_cut_off(recover, tmp_path):
     recording = Recording().add_headings(range(9))
     data = mcap(recording)
     cut = data.index(recording.messages()[7][3])
@@ -133,7 +133,7 @@ def test_a_packed_file_that_is_cut_off(recover, tmp_path):
 
 
 @pytest.mark.parametrize('compression', [None, 'LZ4'])
-def test_an_active_part_is_not_passed_over(recover, tmp_path, compression):
+def test_an_active_part_is_not_ignored(recover, tmp_path, compression):
     first = Recording('ros1').add_headings(range(5)).write(tmp_path / 'a')
     last = Recording('ros1', compression).add_headings(range(5, 30)).write(tmp_path / 'b')
     write(tmp_path / 'run/run_0.bag', first.read_bytes())
@@ -173,7 +173,7 @@ def split(request, tmp_path):
 
 
 @pytest.mark.parametrize('size', [0, 60])
-def test_a_split_recording_whose_last_part_is_torn(recover, split, size):
+def test_a_split_recording_whose_last_part_is_truncated(recover, split, size):
     os.truncate(split[2], size)
     result = recover(split[2].parent, split[2].name)
     assert headings(result) == [0, 1, 2, 3] and 'Nothing in it can be read' in result.err
@@ -181,7 +181,7 @@ def test_a_split_recording_whose_last_part_is_torn(recover, split, size):
 
 @pytest.mark.parametrize(('change', 'said'), [
     (lambda text: '', 'it is empty'),
-    (lambda text: text[:len(text) // 2], 'no whole list of files'),
+    (lambda text: text[:len(text) // 2], 'no complete list of files'),
     (lambda text: text.replace('  - run_2', '  # run_2'), 'does not list run_2'),
     (lambda text: text.replace('  - run_', '  - old_'), 'old_0'),
     (lambda text: text.replace('message_count: 6', 'message_count: 7'), 'lists 7 messages'),
@@ -201,10 +201,10 @@ def test_a_listed_part_that_is_missing(recover, split):
 
 def test_other_files_beside_a_whole_recording(cli, split):
     write(split[0].with_name(f'{split[0].name}.zstd'), compress('zstd', split[0].read_bytes()))
-    stranger = shutil.copy(split[0], split[0].with_stem('excerpt'))
+    other = shutil.copy(split[0], split[0].with_stem('excerpt'))
     result = cli('export', split[0].parent, '--degrees')
     assert headings(result) == [*range(6)]
-    assert result.err == f'leaving out {stranger}, which metadata.yaml does not list\n'
+    assert result.err == f'ignoring {other}, which metadata.yaml does not list\n'
 
 
 @pytest.mark.parametrize(('old', 'new', 'said'), [

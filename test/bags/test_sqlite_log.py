@@ -51,12 +51,12 @@ def test_an_empty_log_is_left_there(cli, bag):
     assert contents(bag) == before
 
 
-def test_a_torn_log(cli, bag):
+def test_a_truncated_log(cli, bag):
     log = bag / 'run.db3-wal'
     os.truncate(log, log.stat().st_size - 100)
     before = contents(bag)
     result = cli('export', bag)
-    assert result.status == 1 and 'run.db3-wal is torn' in result.err
+    assert result.status == 1 and 'run.db3-wal is truncated' in result.err
     assert headings(cli('export', bag, '--degrees', '--recover')) == [*range(119)]
     assert contents(bag) == before
 
