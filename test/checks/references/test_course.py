@@ -191,7 +191,7 @@ def test_a_slow_drift_over_a_long_way_leaves_no_offset():
 def test_a_scale_needs_twenty_chords(straight, scale):
     side = straight, 10, 0
     result = judged(follow([side, (3, 10, 25), side, (3, 10, -25), side]), scale=1.25)
-    assert result.figures.scale == scale and (Code.SCALE in codes(result)) == bool(scale)
+    assert result.figures.scale == scale and (Code.SCALE in codes(result)) == (straight == 6)
 
 
 def test_the_lag_behind_a_course():
