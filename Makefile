@@ -60,9 +60,10 @@ $(VENV)/.test: setup.py $(VENV)/.made $(WHEELS)
 	$(PIP) --editable '.[test]' $(if $(WHEELS),--requirement test/interfaces/requirements.txt)
 	@touch $@
 
+# The test extra is named again because it holds numpy at the system's version.
 $(VENV)/.tools: Makefile $(VENV)/.test
 	$(PIP) 'ruff~=0.17.8' 'mypy~=2.5.0' 'import-linter~=2.18' \
-	  types-PyYAML types-tqdm scipy
+	  types-PyYAML types-tqdm scipy --editable '.[test]'
 	@touch $@
 
 $(VENV)/.types: $(VENV)/.test $(shell find test/interfaces -type f)

@@ -21,18 +21,20 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_xml</test_depend>
   <test_depend>launch_yaml</test_depend>
   <test_depend>nav_msgs</test_depend>
-  <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>
-  <test_depend>python3-transforms3d</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
-  <test_depend>tf2_msgs</test_depend>
   <test_depend>tf2_py</test_depend>
+  <!-- rosdep has no rule for these two on RHEL. Install only the exec dependencies there, as the
+       README does; `make test` gets these with pip. -->
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-transforms3d</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -1,13 +1,33 @@
 """The package, for colcon and for pip."""
 
 from glob import glob
+from importlib.metadata import distributions
+import site
+import sys
 
 from setuptools import find_packages, setup
 
 NAME = 'quat_euler_node'
 
+
+def system_numpy() -> list[str]:
+    """
+    Return a requirement for exactly the system's numpy, if this environment can see one.
+
+    Without it, pip takes the newest matplotlib and installs numpy 2 over the system's numpy 1.
+    That breaks what the system built for its own numpy, such as apt's scipy and transforms3d.
+    """
+    if sys.base_prefix not in site.PREFIXES:
+        return []  # a virtual environment without --system-site-packages
+    # pip hides these folders from sys.path while it runs this file.
+    folders = [site.getusersitepackages(), *site.getsitepackages([sys.base_prefix])]
+    for numpy in distributions(name='numpy', path=folders):
+        return [f'numpy=={numpy.version}']
+    return []
+
+
 BAGS = [
-    'rosbags>=0.11.9,<0.12', 'matplotlib>=3.6', 'tqdm>=4.60',
+    'rosbags>=0.11.9,<0.12', 'matplotlib>=3.5', 'tqdm>=4.57', *system_numpy(),
     # rosbags brings these too.
     'apsw', 'backports.zstd; python_version < "3.14"', 'lz4', 'ruamel.yaml',
 ]

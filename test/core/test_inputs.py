@@ -65,7 +65,7 @@ def test_the_inverse_undoes_every_setting(convention, axes, order, degrees, wrap
 
 @pytest.mark.parametrize(
     'dtype', ['f2', 'f4', 'f8', '>f8', np.longdouble, 'i1', 'u1', 'i8', object])
-def test_any_dtype_is_worked_in_double_precision(dtype):
+def test_any_dtype_is_converted_in_double_precision(dtype):
     array = np.array(Q, dtype)
     for q in array, tuple(array), list(array):
         angles = euler_from_quaternion(q)
@@ -126,7 +126,7 @@ def test_a_masked_row_is_nan():
 
 @pytest.mark.parametrize(
     'q', [(1, 2, 3), np.ones((4, 3)), 1.0, None, '0 0 0 1', list('0001'), (1j, 0, 0, 1), {}])
-def test_what_is_no_quaternion_is_refused(q):
+def test_what_is_not_a_quaternion_is_refused(q):
     with pytest.raises(ValueError, match='a quaternion must'):
         euler_from_quaternion(q)
 

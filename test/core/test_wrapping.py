@@ -62,7 +62,7 @@ def test_continuous_ignores_cuts_and_bad_samples(cuts, bad):
     np.testing.assert_allclose(np.concatenate(parts), expected, atol=1e-10)
 
 
-def test_continuous_gathers_no_rounding_error():
+def test_continuous_accumulates_no_rounding_error():
     lap, laps = yaw(np.arange(0, 360, 40.0)), 50_000
     converter = Converter(wrap='continuous', degrees=True)
     converter(np.tile(lap, (laps, 1)))
@@ -91,7 +91,7 @@ def test_only_a_converter_keeps_its_series():
 
 
 @pytest.mark.parametrize('duplicate', [copy, deepcopy, lambda c: pickle.loads(pickle.dumps(c))])
-def test_a_copy_carries_the_series_on_by_itself(duplicate):
+def test_a_copy_continues_the_series_by_itself(duplicate):
     lap = yaw(np.arange(0, 361, 90.0))
     converter = Converter(wrap='continuous', degrees=True)
     converter(lap)
