@@ -9,6 +9,9 @@ PROFILE = 'fastdds_nonblocking.xml'
 # The releases with Fast DDS 2, by the major version of their rclpy. Later ones have Fast DDS 3.
 _FAST_DDS_2_RELEASES = {'3': 'humble', '4': 'iron', '7': 'jazzy'}
 
+_OLD_VARIABLE = 'FASTRTPS_DEFAULT_PROFILES_FILE'
+_NEW_VARIABLE = 'FASTDDS_DEFAULT_PROFILES_FILE'
+
 _STALL_CAUSE = 'Under Fast DDS, a subscriber on a bad network link does this'
 _HUMBLE_CONFLICT = (
     f'On Humble, {PROFILE} would open the node to the network although ROS_LOCALHOST_ONLY is 1.')
@@ -27,8 +30,8 @@ def has_fast_dds_2() -> bool:
 def profile_variable() -> str:
     """Return the environment variable that names a Fast DDS profile in this release."""
     if has_fast_dds_2():
-        return 'FASTRTPS_DEFAULT_PROFILES_FILE'
-    return 'FASTDDS_DEFAULT_PROFILES_FILE'
+        return _OLD_VARIABLE
+    return _NEW_VARIABLE
 
 
 def stall_advice() -> str:
@@ -39,13 +42,14 @@ def stall_advice() -> str:
     if _is_humble_on_localhost():
         return f'{general} Do not use the profile against stalls. {_HUMBLE_CONFLICT}'
     variable = profile_variable()
-    # Kilted still reads the old variable, and the new one would override it.
-    current = os.environ.get(variable) or os.environ.get('FASTRTPS_DEFAULT_PROFILES_FILE')
-    if not current:
-        return f"{_STALL_CAUSE}: set {variable} to this package's config/{PROFILE}."
-    if Path(current).name == PROFILE:
+    if _names_our_profile(variable):
         return f'{general} {PROFILE} is already in use against bad network links.'
-    return f"{_STALL_CAUSE}: merge this package's config/{PROFILE} into {current}."
+    # Kilted still reads the old variable, so a user's own profile may be named there.
+    for name in variable, _OLD_VARIABLE:
+        other = os.environ.get(name)
+        if other and not _names_our_profile(name):
+            return f"{_STALL_CAUSE}: merge this package's config/{PROFILE} into {other}."
+    return f"{_STALL_CAUSE}: set {variable} to this package's config/{PROFILE}."
 
 
 def remove_unsafe_profile() -> str | None:
@@ -60,12 +64,16 @@ def remove_unsafe_profile() -> str | None:
     if not _is_humble_on_localhost():
         return None
     variable = profile_variable()
-    if Path(os.environ.get(variable, '')).name != PROFILE:
+    if not _names_our_profile(variable):
         return None
     del os.environ[variable]
     return (
         f'Ignoring {variable}. {_HUMBLE_CONFLICT} It does the same to every other node that '
         'loads it, so unset the variable.')
+
+
+def _names_our_profile(variable: str) -> bool:
+    return Path(os.environ.get(variable, '')).name == PROFILE
 
 
 def _is_humble_on_localhost() -> bool:

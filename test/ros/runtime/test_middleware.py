@@ -29,6 +29,13 @@ def test_the_advice_names_the_variable_of_the_release(set_environment, release, 
         f"set {variable} to this package's config/fastdds_nonblocking.xml.")
 
 
+@pytest.mark.parametrize(('release', 'wrong', 'right'), [
+    ('jazzy', NEW, OLD), ('lyrical', OLD, NEW)])
+def test_the_profile_under_another_releases_variable(set_environment, release, wrong, right):
+    set_environment(ROS_DISTRO=release, **{wrong: PROFILE})
+    assert f'set {right} to' in middleware.stall_advice()
+
+
 @pytest.mark.parametrize(('version', 'variable', 'is_humble'), [
     ('3', OLD, True), ('7', OLD, False), ('9', NEW, False), ('10', NEW, False), ('', NEW, False)])
 def test_wheels_are_known_by_rclpy(set_environment, monkeypatch, version, variable, is_humble):
