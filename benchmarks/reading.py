@@ -15,28 +15,43 @@ from sensor_msgs.msg import Imu
 
 from benchmarks import samples
 from benchmarks.report import Figures, interleave, verdict
-from quat_euler_node.frames.feed import Feed
+from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class, load_class
-from quat_euler_node.pipeline import Pipeline
+from quat_euler_node.monitors.clock import TICK
+from quat_euler_node.monitors.monitor import Context
+from quat_euler_node.pipeline.input import Input
 from quat_euler_node.settings import Settings
 
 COST = 'us per message'
+
+
+class _Clock:
+    """A clock that is set by hand."""
+
+    time = 0.0
+
+    def now(self) -> float:
+        return self.time
+
+    def stamp(self) -> tuple[int, int]:
+        return 0, 0
 
 
 def run(rounds: int) -> None:
     """Time each kind of message, from its bytes to its angles."""
     for kind, field in (Path, 'poses[-1].pose.orientation'), (PoseArray, 'poses[-1].orientation'):
         growing = (samples.poses(length, kind is Path) for length in count(10_000))
-        pipeline = pipeline_for(kind, field=field)
-        _compare(f'last of a {kind.__name__} of 10,000', kind, pipeline.feed, growing, rounds, 20)
-        assert pipeline.converted == pipeline.samples > 0
+        source = input_for(kind, field=field)
+        what = f'last of a {kind.__name__} of 10,000'
+        _compare(what, kind, source.topic.feed, growing, rounds, 20)
+        assert source.counts.converted == source.counts.samples > 0
 
     data = samples.poses(100_000, is_stamped=True)
-    pipeline = pipeline_for(Path, field='poses[-1].pose.orientation')
+    source = input_for(Path, field='poses[-1].pose.orientation')
     tracemalloc.start()
-    pipeline.feed(data)
+    source.topic.feed(data)
     verdict('extra memory for a Path of 100,000, over its size',
             tracemalloc.get_traced_memory()[1] / len(data), most=4)
     tracemalloc.stop()
@@ -44,28 +59,39 @@ def run(rounds: int) -> None:
     if not find_spec('tf2_msgs'):
         print('TF is left out: tf2_msgs is missing, and building it takes cmake and a compiler.')
         return
-    kind, feed = load_class('tf2_msgs/msg/TFMessage'), Feed(process_time)
-    feed.attach(_reader(kind, Settings()), is_static=False)
-    edge = pipeline_for(kind, child_frame='base_link')
-    chain = Pipeline(Settings(parent_frame='map', child_frame='base_link'), id, tf=feed)
-    _compare('an edge among 100 transforms', kind, edge.feed, _shuffled(), rounds, 10)
-    _compare('a chain among 100 transforms', kind, feed.take, _shuffled(), rounds, 10)
-    assert edge.converted == chain.converted > 0
+    kind, listener = load_class('tf2_msgs/msg/TFMessage'), TransformListener(process_time)
+    listener.attach(_reader(kind, Settings()), is_static=False)
+    edge = input_for(kind, child_frame='base_link')
+    chain = Input(Settings(parent_frame='map', child_frame='base_link'), id, _Clock(), listener)
+    _compare('an edge among 100 transforms', kind, edge.topic.feed, _shuffled(), rounds, 10)
+    _compare('a chain among 100 transforms', kind, listener.take, _shuffled(), rounds, 10)
+    assert edge.counts.converted == chain.counts.converted > 0
 
 
-def pipeline_for(kind: type, **values: object) -> Pipeline:
-    """Return a pipeline that reads one type, and whose readings go nowhere."""
-    pipeline = Pipeline(Settings().updated(values), id)
-    pipeline.attach(_reader(kind, pipeline.settings))
-    return pipeline
+def input_for(kind: type, clock: _Clock | None = None, **values: object) -> Input:
+    """Return an input that reads one type, and whose samples go nowhere."""
+    source = Input(Settings().updated(values), id, clock or _Clock())
+    source.topic.attach(_reader(kind, source.settings))
+    return source
 
 
 def cost_of_watching(rate: float, rounds: int) -> float:
-    """Return the microseconds that `check` adds to an Imu message."""
+    """Return the microseconds that `check` adds to an Imu message, with a review at each tick."""
+    def contender(check: bool) -> Callable[[], Figures]:
+        clock = _Clock()
+        source, numbers = input_for(Imu, clock, check=check), count()
+
+        def take(data: bytes) -> None:
+            number = next(numbers)
+            clock.time = number / rate
+            source.topic.feed(data)
+            if number % round(rate * TICK) == 0:
+                source.review(Context(clock.time, publishers=1))
+
+        return partial(_time, take, samples.imus(rate), 10_000)
+
     on, off = interleave({
-        f'check {check}, {rate} Hz': partial(
-            _time, pipeline_for(Imu, check=check).feed, samples.imus(rate), 10_000)
-        for check in (True, False)}, rounds).values()
+        f'check {check}, {rate} Hz': contender(check) for check in (True, False)}, rounds).values()
     return on[COST] - off[COST]
 
 

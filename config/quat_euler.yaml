@@ -55,6 +55,9 @@
     reliability: auto
     # How many messages each queue holds.
     depth: 100
+    # The seconds after which silence is stale and a sample is late. auto is 1.5, or three periods of
+    # a slow topic. none is for goals, detections and other events.
+    max_age: auto
 
     # The frame of the rviz markers. Blank is the input's.
     marker_frame: ''

@@ -80,16 +80,16 @@ class Converter(Generic[Angles]):
         :raise SettingError: if a name or a value is wrong.
         """
         self.settings = Settings()
-        self._unwrapper: Unwrapper | None = None
+        self.unwrapper: Unwrapper | None = None  # for wrap='continuous'
         self.configure(convention=convention, **settings)
 
     def __getstate__(self) -> tuple[Settings, Unwrapper | None]:
         """Leave out the closures, which cannot be pickled, and give a copy its own series."""
-        return self.settings, deepcopy(self._unwrapper)
+        return self.settings, deepcopy(self.unwrapper)
 
     def __setstate__(self, state: tuple[Settings, Unwrapper | None]) -> None:
         """Prepare the conversion again."""
-        self.settings, self._unwrapper = state
+        self.settings, self.unwrapper = state
         self.configure()
 
     def configure(self, **settings: object) -> None:
@@ -110,9 +110,9 @@ class Converter(Generic[Angles]):
         self._positive = wrap == 'positive'
         self.from_floats = convert = scalar_conversion(self.geometry, self._positive)
         if wrap != 'continuous' or (old.convention, old.degrees) != (new.convention, new.degrees):
-            self._unwrapper = None
+            self.unwrapper = None
         if wrap == 'continuous':
-            self._unwrapper = unwrapper = self._unwrapper or Unwrapper(self.geometry.turn)
+            self.unwrapper = unwrapper = self.unwrapper or Unwrapper(self.geometry.turn)
             self.from_floats = lambda *q: unwrapper.one(convert(*q))
 
     @property
@@ -141,8 +141,8 @@ class Converter(Generic[Angles]):
 
     def reset(self) -> None:
         """Start a `continuous` series afresh."""
-        if self._unwrapper:
-            self._unwrapper.reset()
+        if self.unwrapper:
+            self.unwrapper.reset()
 
     @overload
     def quaternion(self, angles: Many) -> Floats: ...
@@ -239,8 +239,8 @@ class Converter(Generic[Angles]):
 
     def _fill_angles(self, block: np.ndarray, out: np.ndarray) -> None:
         convert_block(self.geometry, self._positive, block, out)
-        if self._unwrapper:
-            self._unwrapper.block(out)
+        if self.unwrapper:
+            self.unwrapper.block(out)
 
     def _derive(
         self, formula: Callable[..., Components], q: Any, values: np.ndarray,

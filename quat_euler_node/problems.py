@@ -98,7 +98,7 @@ class Code(Enum):
     TF_UNANSWERED = 'tf_unanswered'
     TF_MOUNT_NOT_FIXED = 'tf_mount_not_fixed'
 
-    # The findings of `check`. Each value is a `kind` in its JSON.
+    # The findings of `check`, from here to the end. Each value is a `kind` in its JSON.
     MISPLACED = 'misplaced'
     INVERSE = 'inverse'
     Z_DOWN = 'z_down'
@@ -115,6 +115,12 @@ class Code(Enum):
     SCALE = 'scale'
     OFFSET = 'offset'
     UNEXPLAINED = 'unexplained'
+
+    @property
+    def is_finding(self) -> bool:
+        """Whether `check` reports this as a finding, and not as a doubt beside its verdict."""
+        codes = list(Code)
+        return codes.index(self) >= codes.index(Code.MISPLACED)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from quat_euler_node.cli import recordings
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout
 from quat_euler_node.converter import euler_from_quaternion, quaternion_from_euler
-from quat_euler_node.pipeline import Pipeline
+from quat_euler_node.monitors.status import History
+from quat_euler_node.pipeline.input import Input
+from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
@@ -27,8 +29,8 @@ _TURNING, _SECONDS = 8.0, 60.0
 
 _UNSEEN = 'This cannot see where north is, nor which way the sensor faces on the robot.'
 
-# The topic, its pipeline, and the doubts that held at some time.
-_Result = tuple[str, Pipeline, dict[str, str]]
+# The topic, its input, and the problems that held at some time.
+_Result = tuple[str, Input, list[Problem]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,13 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Print the verdict, and return its status."""
     settings = replace(read_settings(arguments, Scope.SUBSCRIPTION), check=True)
-    topic, pipeline, doubts = (_read if arguments.bag else _listen)(arguments, settings)
-    assert pipeline.watch, 'a sample has come'
-    verdict = pipeline.watch.motion.verdict()
-    others = [text for subject, text in doubts.items() if not subject.startswith('motion')]
-    if 'rivals' in doubts and verdict.verdict == CONSISTENT:
+    topic, source, problems = (_read if arguments.bag else _listen)(arguments, settings)
+    verdict = source.consistency.verdict()
+    doubts = [p for p in problems if p.state is State.DOUBTFUL and not p.code.is_finding]
+    others = [doubt.describe() for doubt in doubts]
+    if any(doubt.code is Code.ALTERNATING for doubt in doubts) and verdict.verdict == CONSISTENT:
         verdict.verdict = UNDECIDED
-    hints = [] if verdict.is_contradicted else _mount_hint(pipeline)
+    hints = [] if verdict.is_contradicted else _mount_hint(source)
 
     if arguments.json:
         print(json.dumps({
@@ -65,13 +67,14 @@ def run(arguments: argparse.Namespace) -> int:
     return _STATUS[verdict.verdict]
 
 
-def _mount_hint(pipeline: Pipeline) -> list[str]:
+def _mount_hint(source: Input) -> list[str]:
     """Return the hint for a body that, with the mount in use, keeps far from level."""
-    if not (mount := pipeline.watch and pipeline.watch.motion.levelling_mount(pipeline.aim.axes)):
+    motion = source.consistency.motion
+    if not (mount := motion and motion.levelling_mount(source.calibration.axes)):
         return []
     roll, pitch, _ = euler_from_quaternion(
         quaternion_from_euler(mount, 'rpy', degrees=True), 'rpy',
-        mount_rpy_deg=pipeline.converter.settings.mount_rpy_deg)
+        mount_rpy_deg=source.converter.settings.mount_rpy_deg)
     if math.cos(roll) * math.cos(pitch) > 0.5:
         return []
     return [
@@ -106,10 +109,11 @@ def _read(arguments: argparse.Namespace, settings: Settings) -> _Result:
 
         player = Player(bag, arguments.topic, settings, lambda _: None, keeps_evidence=True)
         player.play(shows_progress=True, seconds=arguments.seconds or math.inf)
-        for note in player.notes():
-            print(f'{player.topic}: {note}', file=sys.stderr)
+        for problem in player.problems():
+            if problem.state is not State.DOUBTFUL:
+                print(f'{player.topic}: {problem.describe()}', file=sys.stderr)
         player.refuse_nothing('there is nothing to check')
-    return player.topic, player.pipeline, player.doubts
+    return player.topic, player.input, player.problems()
 
 
 def _listen(arguments: argparse.Namespace, settings: Settings) -> _Result:
@@ -117,34 +121,32 @@ def _listen(arguments: argparse.Namespace, settings: Settings) -> _Result:
         from quat_euler_node.cli.listening import Listener
 
         listener = Listener('check', signals)
-        doubts: dict[str, str] = {}
+        history = History()
         topic = arguments.topic or ('' if settings.parent_frame else listener.only_topic())
         stream = listener.stream(settings.updated({'topic': topic}), keeps_evidence=True)
 
         def tick() -> bool:
-            listener.tick(stream, readout, quiet_about=('motion',))
-            doubts.update(stream.doubts)
+            listener.tick([stream], readout, tells_doubts=False)
+            history.add(stream.input.status.problems)
             return _show_progress(stream, readout)
 
         with Readout(period=2.0, file=sys.stderr) as readout:
             listener.run(tick, arguments.seconds or _SECONDS)
-    pipeline = stream.pipeline
-    if not pipeline.converted:
-        raise CommandError(f'{stream.matcher.topic} gave no sample: {stream.health.describe()}')
-    if pipeline.watch:
-        pipeline.watch.motion.interrupt()
-    return stream.matcher.topic, pipeline, doubts
+    source = stream.input
+    if not source.counts.converted:
+        raise CommandError(f'{stream.matcher.topic} gave no sample: {source.status.describe()}')
+    source.finish()
+    return stream.matcher.topic, source, history.problems()
 
 
 def _show_progress(stream: 'Stream', readout: Readout) -> bool:
     """Show how far it is, and return whether more time would add nothing."""
-    pipeline = stream.pipeline
-    if not (pipeline.watch and pipeline.converted):
-        readout.show(stream.health.describe())
+    source, motion = stream.input, stream.input.consistency.motion
+    if not motion:
+        readout.show(source.status.describe())
         return False
-    motion = pipeline.watch.motion
-    turning = motion.turning_seconds
-    readout.show(f'{pipeline.converted:,} samples, {turning:.0f} s of turning. Tilt and turn it.')
-    if motion.is_frozen or not pipeline.watch.has_motion:
+    turning, samples = motion.turning_seconds, source.counts.converted
+    readout.show(f'{samples:,} samples, {turning:.0f} s of turning. Tilt and turn it.')
+    if motion.is_frozen or not source.consistency.has_motion:
         return True
     return turning >= _TURNING and motion.verdict().verdict != UNDECIDED

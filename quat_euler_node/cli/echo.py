@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
+from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
@@ -38,27 +39,38 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _follow(listener: 'Listener', settings: Settings, duration: float) -> None:
     stream = listener.stream(settings)
-    pipeline, health = stream.pipeline, stream.health
 
     def tick() -> None:
-        listener.tick(stream, readout)
-        last = pipeline.last
-        angles = format_angles(pipeline.converter.names, last and last.angles, settings.degrees)
-        pole = '  pole' if last and last.at_pole() else ''
-        readout.show(f'{angles} {health.rate:6.1f} Hz{pole}  {health.describe()}')
+        listener.tick([stream], readout)
+        readout.show(_describe(stream.input))
 
     with Readout() as readout:
         listener.run(tick, duration)
 
 
+def _describe(source: LiveInput) -> str:
+    """Return the angles, the rate, the age and the status in one line."""
+    last = source.last
+    parts = [
+        format_angles(source.converter.names, last and last.angles, source.settings.degrees),
+        f'{source.rate.rate:5.1f} Hz']
+    if source.age.age is not None:
+        parts.append(f'age {round(source.age.age, 2) + 0.0:.2f} s')
+    elif last:
+        parts.append('age unknown')
+    if last and last.at_pole():
+        parts.append('pole')
+    return '  '.join([*parts, source.status.describe()])
+
+
 def _list(listener: 'Listener', duration: float) -> None:
     from quat_euler_node.ros.inputs import graph
 
-    tf, listed = listener.commons.trees.of(Settings()), set()
+    tf, listed = listener.shared.trees.of(Settings()), set()
 
     def tick() -> None:
-        listener.commons.clock.tick(is_working=False)
-        tf.poll(needs_moving=True)
+        listener.shared.tick(is_working=False)
+        tf.poll(needs_dynamic=True)
         for row in graph.with_orientation(graph.published_topics(listener.node)):
             if row not in listed:
                 listed.add(row)
@@ -67,6 +79,6 @@ def _list(listener: 'Listener', duration: float) -> None:
     listener.run(tick, duration)
     if not listed:
         raise CommandError(graph.NOTHING_FOUND)
-    if tf.feed.tree.links:
+    if tf.listener.buffer.links:
         print('\nTF frames, for --parent-frame, --child-frame and --body-frame:')
-        print(*tf.feed.tree.outline(), sep='\n')
+        print(*tf.listener.buffer.outline(), sep='\n')

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from quat_euler_node.cli import recordings
 from quat_euler_node.cli.files import replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
-from quat_euler_node.frames.tree import SECOND
+from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.messages.layout import NO_STAMP, Stamp
-from quat_euler_node.pipeline import Reading
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.log import describe_with_state
 from quat_euler_node.settings import Scope, Settings
 
 if TYPE_CHECKING:
@@ -57,18 +58,18 @@ def _export(
 
     header = ''  # written with the first row, so that a failure writes nothing
 
-    def write(reading: Reading) -> None:
+    def write(sample: Sample) -> None:
         nonlocal header
-        stamp, (first, second, third) = reading.stamp, reading.angles
+        stamp, (first, second, third) = sample.stamp, sample.angles
         if stamp == NO_STAMP:
-            stamp = player.now()
+            stamp = player.clock.stamp()
         csv.write(f'{header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
         header = ''
         if plot:
-            plot.add(stamp, reading.angles)
+            plot.add(stamp, sample.angles)
 
     player = Player(bag, arguments.topic, settings, write)
-    converter = player.pipeline.converter
+    converter = player.input.converter
     header, csv, plot = f'time,{",".join(converter.names)}\n', sys.stdout, None
     if arguments.output:
         path = stack.enter_context(replacing(arguments.output))
@@ -81,8 +82,8 @@ def _export(
 
     player.play(shows_progress=not csv.isatty())
     csv.flush()
-    for note in *player.notes(), *(f'doubtful: {text}' for text in player.doubts.values()):
-        print(f'{player.topic}: {note}', file=sys.stderr)
+    for problem in player.problems():
+        print(f'{player.topic}: {describe_with_state(problem)}', file=sys.stderr)
     player.refuse_nothing('nothing was written')
     if plot:
         child = f' ({settings.child_frame})' if settings.child_frame else ''

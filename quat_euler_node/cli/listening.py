@@ -1,6 +1,6 @@
 """What the live commands share. Import this inside `ros_context`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 import os
 from time import monotonic, sleep
@@ -10,9 +10,12 @@ from rclpy.node import Node
 from quat_euler_node.cli.options import CommandError
 from quat_euler_node.cli.readout import Readout
 from quat_euler_node.messages.finding import sole_imu
+from quat_euler_node.monitors.clock import TICK
+from quat_euler_node.monitors.monitor import Monitor
+from quat_euler_node.problems import State
 from quat_euler_node.ros.inputs import graph
-from quat_euler_node.ros.inputs.clock import TICK
-from quat_euler_node.ros.inputs.stream import Commons, Stream
+from quat_euler_node.ros.inputs.context import NodeContext
+from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.runtime.executor import spin
 from quat_euler_node.ros.runtime.process import StopSignals
 from quat_euler_node.settings import Settings
@@ -31,9 +34,9 @@ class Listener:
         self._signals = signals
 
     @cached_property
-    def commons(self) -> Commons:
+    def shared(self) -> NodeContext:
         """What an input needs. Its clocks start on first use, and not while a topic is sought."""
-        return Commons(self.node)
+        return NodeContext(self.node)
 
     def only_topic(self) -> str:
         """
@@ -45,22 +48,35 @@ class Listener:
         while monotonic() < end and not self._signals.received():
             sleep(0.1)
         found = graph.with_orientation(graph.published_topics(self.node))
-        if topic := found[0][0] if len(found) == 1 else sole_imu(found):
-            return topic
+        names = [name for name, _ in found]
+        if len(names) == 1:
+            return names[0]
+        imu = sole_imu(found)
+        if imu:
+            return imu
         self.node.destroy_node()
-        names = ', '.join(topic for topic, _ in found)
-        raise CommandError(f'choose a --topic: {names}' if found else graph.NOTHING_FOUND)
+        if names:
+            raise CommandError(f'choose a --topic: {", ".join(names)}')
+        raise CommandError(graph.NOTHING_FOUND)
 
-    def stream(self, settings: Settings, keeps_evidence: bool = False) -> Stream:
+    def stream(
+        self, settings: Settings, keeps_evidence: bool = False,
+        extra_monitors: Iterable[Monitor] = (),
+    ) -> Stream:
         """Return an input, read just as the node would read it."""
-        return Stream(self.commons, settings, lambda _: None, keeps_evidence=keeps_evidence)
+        return Stream(
+            self.shared, settings, lambda _: None, keeps_evidence=keeps_evidence,
+            extra_monitors=extra_monitors)
 
-    def tick(self, stream: Stream, readout: Readout, quiet_about: tuple[str, ...] = ()) -> None:
-        """Keep an input going, and show what is news, unless its subject starts so."""
-        self.commons.clock.tick(is_working=bool(stream.pipeline.last))
-        for notice in *self.commons.clock.news(), *stream.tick():
-            if not str(notice.subject).startswith(quiet_about):
-                readout.note(notice.text)
+    def tick(self, streams: Iterable[Stream], readout: Readout, tells_doubts: bool = True) -> None:
+        """Keep some inputs going, and show what the node would log."""
+        streams = list(streams)
+        lines = self.shared.tick(is_working=any(stream.input.last for stream in streams))
+        for stream in streams:
+            lines += stream.tick()
+        for line in lines:
+            if tells_doubts or line.state is not State.DOUBTFUL:
+                readout.note(line.text)
 
     def run(self, tick: Callable[[], bool | None], seconds: float) -> None:
         """Call `tick` until it returns True, the time is up, or a signal comes. Then leave."""

@@ -1,179 +1,109 @@
-"""Putting a recording through a pipeline, as the node would a live topic. Needs the bags extra."""
+"""Putting a recording through an input, as the node would a live topic. Needs the bags extra."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 import heapq
 import math
+from operator import itemgetter
 import sys
 
 from tqdm import tqdm
 
-from quat_euler_node.bags.bag import Bag, Connection, absolute
-from quat_euler_node.bags.definitions import reader_for
+from quat_euler_node.bags.bag import Bag
 from quat_euler_node.bags.topics import choose_topic
+from quat_euler_node.cli.events import Event, RecordingClock, events
 from quat_euler_node.cli.options import CommandError
-from quat_euler_node.frames.feed import Feed
-from quat_euler_node.frames.tree import SECOND, Pose
-from quat_euler_node.messages.layout import Stamp
-from quat_euler_node.messages.readers import DeserializingReader
-from quat_euler_node.pipeline import Pipeline, Reading
-from quat_euler_node.settings import SettingError, Settings
+from quat_euler_node.cli.recorded_tf import RecordedTf, find_tf_topic
+from quat_euler_node.frames.buffer import SECOND
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.monitors.status import History
+from quat_euler_node.pipeline.input import Input
+from quat_euler_node.problems import Problem
+from quat_euler_node.settings import Settings
 
 # Seconds after which a bag counts as long, and gets a progress bar.
 PROGRESS_DELAY = 1.0
-
-_MOST_STATIC_CHANGES = 10_000
-
-# When a message was recorded, in nanoseconds; what is to take it; and its bytes.
-_Event = tuple[int, Callable[[bytes], None], bytes]
 
 
 class Player:
     """One input of a recording."""
 
     def __init__(
-        self, bag: Bag, topic: str | None, settings: Settings, sink: Callable[[Reading], None],
-        keeps_evidence: bool = False,
+        self, bag: Bag, topic: str | None, settings: Settings, sink: Callable[[Sample], None],
+        keeps_evidence: bool = False, extra_monitors: Iterable[Monitor] = (),
     ) -> None:
-        """Choose the topic. `play` hands each of its readings to `sink`."""
-        self._bag, self._recorded = bag, 0
+        """Choose the topic. `play` hands each of its samples to `sink`."""
+        self._bag = bag
+        self.clock = RecordingClock()
         if settings.parent_frame:
-            self.topic = self._tf = self._find_tf(topic)
+            self.topic = tf_topic = find_tf_topic(bag, topic)
         else:
-            self.topic = choose_topic(bag, topic, settings, prefers_imu=keeps_evidence)
-            self._tf = self._find_tf(None, beside=self.topic) if settings.body_frame else ''
-        self._feed = Feed(lambda: self._recorded / SECOND)
-        self.pipeline = Pipeline(settings, sink, self.now, self._feed, keeps_evidence)
-        self.doubts: dict[str, str] = {}  # all that held at some time, by subject
+            self.topic = tf_topic = choose_topic(bag, topic, settings, prefers_imu=keeps_evidence)
+            if settings.body_frame:
+                tf_topic = find_tf_topic(bag, None, beside=self.topic)
+        self._tf = RecordedTf(bag, tf_topic, self.clock)
+        self.input = Input(
+            settings, sink, self.clock, self._tf.listener, keeps_evidence, extra_monitors)
+        self._history = History()
 
-    def now(self) -> Stamp:
-        """Return when the message at hand was recorded."""
-        return divmod(self._recorded, SECOND)
+    def problems(self) -> list[Problem]:
+        """Return every problem that held at some time."""
+        return self._history.problems()
 
     def play(self, shows_progress: bool, seconds: float = math.inf) -> None:
         """Go through the recording, or through the input's first seconds."""
-        pipeline = self.pipeline
-        changes = self._static_changes() if self._tf else []
-        events: Iterable[_Event]
-        if pipeline.chain:
-            events = self._tf_events(self.topic, is_static=False)
-        else:
-            events = self._events(self.topic, pipeline.settings, pipeline.attach, pipeline.feed)
-        if changes:
-            events = heapq.merge(changes, events, key=lambda event: event[0])
+        all_events = self._events()
         if shows_progress and sys.stderr.isatty():
-            events = tqdm(
-                events, total=self._bag.count(self.topic), unit=' messages', unit_scale=True,
+            all_events = tqdm(
+                all_events, total=self._bag.count(self.topic), unit=' messages', unit_scale=True,
                 leave=False, delay=PROGRESS_DELAY)
+        clock = self.clock
         reviewed = start = 0
-        for self._recorded, take, data in events:
+        for recorded, take, data in all_events:
+            clock.nanoseconds = recorded
             take(data)
-            if not 0 <= self._recorded - reviewed < SECOND:
-                reviewed = self._recorded
-                start = start or (reviewed if pipeline.samples else 0)
+            if not 0 <= recorded - reviewed < SECOND:
+                reviewed = recorded
                 self._review()
-                if start and reviewed - start >= seconds * SECOND:
+                if not start and self.input.counts.samples:
+                    start = recorded
+                if start and recorded - start >= seconds * SECOND:
                     break
-        if pipeline.watch:
-            pipeline.watch.motion.interrupt()
+        self.input.finish()
         self._review()
-
-    def notes(self) -> list[str]:
-        """Return all that was amiss but the doubts."""
-        pipeline = self.pipeline
-        notes = [*map(pipeline.describe_drops, pipeline.dropped)]
-        notes += dict(pipeline.remarks()).values()
-        if pipeline.chain:
-            pipeline.chain.give_up()
-        if pipeline.unanswered and pipeline.converted:
-            obstacle = pipeline.obstacle()
-            notes.append(f'{pipeline.describe_unanswered()} {obstacle.text if obstacle else ""}')
-        return [note.strip() for note in notes]
 
     def refuse_nothing(self, outcome: str) -> None:
         """Raise CommandError, with the reason, if no sample was converted."""
-        pipeline, child = self.pipeline, self.pipeline.settings.child_frame
-        if pipeline.converted:
+        counts, settings, mount = self.input.counts, self.input.settings, self.input.mount
+        if counts.converted:
             return
-        if pipeline.mount and pipeline.mount.is_awaited:  # the link may be a moving one
-            self._read_all(self._tf, is_static=False)
-        elif child and not (pipeline.chain or pipeline.samples):
+        if mount and mount.is_waiting:  # the link may be a dynamic one
+            for event in self._tf.dynamic_events():
+                self.clock.play(event)
+        elif settings.child_frame and not (settings.parent_frame or counts.samples):
             with suppress(CommandError):
-                self._read_all(f'{self.topic}_static', is_static=True)
-            if child in self._feed.tree.links:
+                self._tf.load_static()
+            if settings.child_frame in self._tf.listener.buffer.links:
                 raise CommandError(
-                    f'{self.topic}: {child} is not on this topic, but it is on '
+                    f'{self.topic}: {settings.child_frame} is not on this topic, but it is on '
                     f'{self.topic}_static. Give that as --topic, or give --parent-frame')
-        obstacle = pipeline.obstacle()
-        raise CommandError(
-            f'{self.topic}: {obstacle.text}' if obstacle
-            else f'{self.topic} has no valid sample, so {outcome}')
+        reason = self.input.explain_silence()
+        if reason:
+            raise CommandError(f'{self.topic}: {reason.text}')
+        raise CommandError(f'{self.topic} has no valid sample, so {outcome}')
+
+    def _events(self) -> Iterable[Event]:
+        settings, source = self.input.settings, self.input.topic
+        own = events(self._bag, self.topic, settings, source.attach, source.feed)
+        if not (settings.parent_frame or settings.body_frame):
+            return own
+        static_changes = self._tf.load_static()
+        if settings.parent_frame:
+            own = self._tf.dynamic_events()
+        return heapq.merge(static_changes, own, key=itemgetter(0))
 
     def _review(self) -> None:
-        pipeline, chain = self.pipeline, self.pipeline.chain
-        is_static = self.topic.endswith('_static') or bool(chain and chain.is_static)
-        self.doubts = dict(pipeline.review(self._recorded / SECOND, is_static)) | self.doubts
-
-    def _find_tf(self, wanted: str | None, beside: str = '/') -> str:
-        """Return the TF topic: the one asked for, the input's namespace's, or the only one."""
-        names = {name.removesuffix('_static') for name in self._bag.topics}
-        if wanted and absolute(wanted.strip()) in names:
-            return absolute(wanted.strip()).removesuffix('_static')
-        found = sorted((name for name in names if name.endswith('/tf')), key=len, reverse=True)
-        own = [name for name in found if beside.startswith(name.removesuffix('tf'))]
-        if not wanted and (own or len(found) == 1):
-            return (own or found)[0]
-        has = f'; it has {", ".join(found)}' if found else ', which is where the frames would be'
-        raise CommandError(f'the bag has no topic {wanted or "/tf or /tf_static"}{has}')
-
-    def _static_changes(self) -> list[_Event]:
-        """Put each static link's first value into the tree. Return the messages that differ."""
-        feed, links = self._feed, self._feed.tree.links
-        followers, feed.followers = feed.followers, []
-        changes: list[_Event] = []
-        first: dict[str, tuple[int, Pose] | None] = {}
-        for event in self._tf_events(f'{self._tf}_static', is_static=True):
-            version = feed.tree.version
-            self._play(*event)
-            if feed.tree.version != version and len(changes) < _MOST_STATIC_CHANGES:
-                changes.append(event)
-                first = {child: link.static for child, link in links.items()} | first
-        for child, static in first.items():
-            if static:
-                feed.tree.add(child, *static, is_static=True, now=0.0)
-        feed.followers = followers
-        feed.tell([], ends_changed=True)
-        return changes
-
-    def _read_all(self, topic: str, is_static: bool) -> None:
-        for event in self._tf_events(topic, is_static):
-            self._play(*event)
-
-    def _play(self, recorded: int, take: Callable[[bytes], None], data: bytes) -> None:
-        self._recorded = recorded
-        take(data)
-
-    def _tf_events(self, topic: str, is_static: bool) -> Iterator[_Event]:
-        feed = self._feed
-        return self._events(
-            topic, Settings(), lambda reader: feed.attach(reader, is_static),
-            feed.take_static if is_static else feed.take)
-
-    def _events(
-        self, topic: str, settings: Settings, attach: Callable[[DeserializingReader], None],
-        take: Callable[[bytes], None],
-    ) -> Iterator[_Event]:
-        readers: dict[object, DeserializingReader] = {}
-        current: Connection | None = None
-        attached = None
-        for connection, recorded, data in self._bag.messages(topic):
-            if connection is not current:
-                current, key = connection, (connection.msgtype, connection.msgdef)
-                try:
-                    if key not in readers:
-                        readers[key] = reader_for(connection, settings)
-                    if readers[key] is not attached:
-                        attach(attached := readers[key])
-                except SettingError as error:
-                    raise CommandError(f'{topic}: {error}') from None
-            yield recorded, take, data
+        is_latched = self.topic.endswith('_static') or self.input.source.is_static
+        status = self.input.review(Context(self.clock.now(), is_latched=is_latched))
+        self._history.add(status.problems)

@@ -2,7 +2,7 @@
 
 import math
 
-from quat_euler_node.core.quaternions import Components, turn_between
+from quat_euler_node.core.quaternions import Components, rotation_between
 
 # Two sources show as this many jumps back to where the last began, with no pause this long.
 _RETURNS, _PAUSE = 6, 5.0
@@ -28,11 +28,15 @@ class Alternation:
         """Look at a quaternion with a length of about 1."""
         last, self._last = self._last, q
         if 2 * math.dist(q, last) > self.least:  # about the angle, or more
-            size = math.hypot(*turn_between(last, q))
-            if self.least < size < self.most:
-                if any(self._left) and math.hypot(*turn_between(self._left, q)) < size / 3:
-                    self._returns, self._size = self._returns + 1, size
-                self._left = last
+            self.see_step(last, q)
+
+    def see_step(self, last: Components, q: Components) -> None:
+        """Look at two quaternions that follow each other. Small steps may be left out."""
+        size = math.hypot(*rotation_between(last, q))
+        if self.least < size < self.most:
+            if any(self._left) and math.hypot(*rotation_between(self._left, q)) < size / 3:
+                self._returns, self._size = self._returns + 1, size
+            self._left = last
 
     def review(self, now: float) -> float:
         """Return how many degrees apart the sources are at a time in seconds, or 0."""

@@ -50,7 +50,7 @@ def rotate(q: Components, vector: Components) -> Components:
     return multiply(q, (*vector, 0), conjugate(q))[:3]
 
 
-def turn_between(start: Components, end: Components) -> Triple:
+def rotation_between(start: Components, end: Components) -> Triple:
     """Return the shorter turn from one orientation to another, as a vector in the body's axes."""
     x, y, z, w = multiply(conjugate(start), end)
     sine = math.hypot(x, y, z)
@@ -60,7 +60,7 @@ def turn_between(start: Components, end: Components) -> Triple:
 
 def slerp(start: Components, end: Components, share: float) -> Components:
     """Return the orientation a share of the shorter way from one unit quaternion to another."""
-    x, y, z = turn_between(start, end)
+    x, y, z = rotation_between(start, end)
     angle = math.hypot(x, y, z)
     scale = math.sin(angle * share / 2) / angle if angle else 0.0
     return multiply(start, (x * scale, y * scale, z * scale, math.cos(angle * share / 2)))

@@ -20,6 +20,18 @@ class Unwrapper:
         self._last = [0.0, 0.0]
         self._turns = [0, 0]
 
+    def position(self) -> tuple[float, float]:
+        """Return the last values of the first and the last angle, with their revolutions."""
+        return (
+            self._last[0] + self._turns[0] * self._turn,
+            self._last[1] + self._turns[1] * self._turn)
+
+    def resume(self, position: tuple[float, float]) -> None:
+        """Continue a series from its `position`."""
+        for which, angle in enumerate(position):
+            self._turns[which] = round(angle / self._turn)
+            self._last[which] = angle - self._turns[which] * self._turn
+
     def one(self, angles: Triple) -> Triple:
         """Continue the series with one set of signed angles."""
         return self._next(0, angles[0]), angles[1], self._next(1, angles[2])

@@ -15,8 +15,9 @@ from operator import itemgetter
 import struct
 from typing import NamedTuple, TypeAlias
 
-from quat_euler_node.messages.drops import Cause, DropError
+from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.schema import EACH, Array, Getter, Kind, Path, Struct
+from quat_euler_node.problems import Code
 
 _CODES = {
     'bool': '?', 'byte': 'B', 'char': 'B', 'int8': 'b', 'uint8': 'B', 'int16': 'h', 'uint16': 'H',
@@ -132,9 +133,9 @@ class Walk:
         try:
             self.size = self._skip(plan.steps, start)
         except (struct.error, IndexError):
-            raise DropError(Cause.MALFORMED) from None
+            raise DropError(Code.MALFORMED) from None
         if self.size > len(data) or (plan.is_packed and self.size < len(data)):
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         self.marks, self._marks = tuple(self._marks), []
         self.raw_names, self._names = tuple(self._names), []
         self._places: dict[Path, tuple[Plan, int]] = {(): (plan, start)}
@@ -184,7 +185,7 @@ class Walk:
         else:
             count, offset = self._elements(plan, offset)
             if not -count <= step < count:
-                raise DropError(Cause.MISSING)
+                raise DropError(Code.MISSING)
             plan = plan.parts[EACH][1]
             if plan.steps is self._named:
                 offset = self._starts[step % count]
@@ -201,7 +202,7 @@ class Walk:
         self._marks.append((offset, offset + 4))
         (count,) = self._unpack_length(self._data, offset)
         if count > len(self._data):
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         return count, offset + 4
 
     def _skip(self, steps: Iterable[_Step], offset: int) -> int:
@@ -213,7 +214,7 @@ class Walk:
                 start = offset + (-offset & padding)
                 offset = start + 4 + self._unpack_length(data, start)[0]
                 if data[offset - 1] and padding:  # the closing NUL, or the 0 of no length
-                    raise DropError(Cause.MALFORMED)
+                    raise DropError(Code.MALFORMED)
                 self._marks.append((start, offset))
                 if step is _NAME:
                     self._names.append(data[start + 4:offset])

@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 from quat_euler_node.messages import cdr
-from quat_euler_node.messages.drops import Cause, DropError
+from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.finding import FLOATS
 from quat_euler_node.messages.schema import Getter, Struct, kind_at
+from quat_euler_node.problems import Code
 
 _INTEGERS = 'int8', 'int16', 'int32'
 
@@ -62,7 +63,7 @@ class FixReader:
 
     def _learn_shape(self, data: bytes) -> None:
         if not (self._plan.is_packed or data[:2] in cdr.BYTE_ORDERS):
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         walk = cdr.Walk(self._plan, data)
         self._getters = [
             walk.marks_getter(), walk.numbers(('header', 'stamp'), ('sec', 'nanosec')),

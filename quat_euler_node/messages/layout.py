@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from quat_euler_node.messages import px4
-from quat_euler_node.messages.drops import Cause, DropError
+from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.finding import find_quaternion, has_floats, is_float_array, names_of
 from quat_euler_node.messages.schema import EACH, Array, Getter, Path, Struct, format_path, kind_at
+from quat_euler_node.problems import Code
 from quat_euler_node.settings import AUTO, SettingError, Settings
 
 Stamp = tuple[int, int]  # seconds and nanoseconds
 NO_STAMP = 0, 0
 
-_MOST_FRAMES = 1000
+_MAX_FRAMES = 1000
 
 # What lies beside a quaternion in the standard messages, and so in those modelled on them:
 # the role, how the quaternion's path ends, and what replaces that end.
@@ -110,8 +111,8 @@ class Layout:
         self._headers = [(*path, 'header') for path in outwards if self._has_header(path)]
         children = ((*path, 'child_frame_id') for path in outwards)
         self._child = next((path for path in children if kind_at(schema, path) == 'string'), None)
-        self._is_imu = 'acceleration' in self.roles and bool(self._headers)
-        if settings.body_frame and not (self._child or self._is_imu):
+        self.is_imu = 'acceleration' in self.roles and bool(self._headers)
+        if settings.body_frame and not (self._child or self.is_imu):
             raise SettingError(
                 f"body_frame needs the sensor's frame, and {schema.name} is no Imu and has no "
                 'child_frame_id. Use mount_rpy_deg')
@@ -125,10 +126,10 @@ class Layout:
         if not self.is_tf:
             return [self._view(message, 0)]
         names = [name.lstrip('/') for name in message.names()]
-        if len(self.frames_seen) < _MOST_FRAMES:
+        if len(self.frames_seen) < _MAX_FRAMES:
             self.frames_seen.update(names)
         if len(names) != message.length(self.path[:self.path.index(EACH)]):
-            raise DropError(Cause.MISSING)  # names in an array of their own, and out of step
+            raise DropError(Code.MISSING)  # names in an array of their own, and out of step
         picks = self.picks
         return [self._view(message, n) for n, name in enumerate(names) if name and picks(name)]
 
@@ -145,7 +146,7 @@ class Layout:
 
     def _view(self, message: Message, index: int) -> View:
         if self.is_array and message.length(_at(self.path, index)) != 4:
-            raise DropError(Cause.MISSING)
+            raise DropError(Code.MISSING)
         getters = {
             role: message.numbers(_at(path, index), parts)
             for role, (path, parts) in self.roles.items()}
@@ -159,7 +160,7 @@ class Layout:
             stamp = message.numbers((*header, 'stamp'), ('sec', 'nanosec'))
         elif self._has_microseconds:
             stamp = _from_microseconds(message.numbers((), ('timestamp',)))
-        sensor = message.text(_at(self._child, index)) if self._child else frame * self._is_imu
+        sensor = message.text(_at(self._child, index)) if self._child else frame * self.is_imu
         return View(frame, stamp, sensor=sensor.lstrip('/'), **getters)
 
     def _companions(self) -> dict[str, tuple[Path, Sequence[str | int]]]:
@@ -201,7 +202,7 @@ def _from_microseconds(microseconds: Getter) -> Getter:
     def stamp(data: bytes) -> Stamp:
         seconds, rest = divmod(microseconds(data)[0], 1_000_000)
         if seconds >= 2**31:
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         return seconds, rest * 1000
 
     return stamp

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from quat_euler_node.messages import cdr
-from quat_euler_node.messages.drops import Cause, DropError
+from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.layout import Layout, View
 from quat_euler_node.messages.schema import EACH, Getter, Path
+from quat_euler_node.problems import Code
 
 # Bounds on the cache of shapes: on its memory, and on the search among those of one size.
-_MOST_MARKS, _MOST_SHAPES, _MOST_OF_A_SIZE = 256, 256, 16
+_MAX_MARKS, _MAX_SHAPES, _MAX_OF_A_SIZE = 256, 256, 16
 
 
 class DeserializingReader:
@@ -29,7 +30,7 @@ class DeserializingReader:
         try:
             message = self._deserialize(data)
         except Exception as error:  # each middleware and library raises its own kinds
-            raise DropError(Cause.MALFORMED) from error
+            raise DropError(Code.MALFORMED) from error
         return self.layout.views(_Deserialized(message, self.layout.names))
 
     def forget(self) -> None:
@@ -60,13 +61,13 @@ class BytesReader(DeserializingReader):
             if get_marks(data) == marks:
                 return views
         if not (self._is_packed or data[:2] in cdr.PLAIN_ENCODINGS):
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         if not self._plan or not (self._is_packed or data[:2] in cdr.BYTE_ORDERS):
             return super().views(data)
 
         walk = cdr.Walk(self._plan, data)
         views = self.layout.views(walk)
-        if not walk.is_long and len(walk.marks) <= _MOST_MARKS:
+        if not walk.is_long and len(walk.marks) <= _MAX_MARKS:
             self._remember(walk, data, views)
         return views
 
@@ -80,9 +81,9 @@ class BytesReader(DeserializingReader):
         key = hash((len(data), walk.marks, walk.raw_names))
         if key in self._seen_once:
             get_marks = walk.marks_getter()
-            others = self._shapes.get(len(data), [])[:_MOST_OF_A_SIZE - 1]
+            others = self._shapes.get(len(data), [])[:_MAX_OF_A_SIZE - 1]
             self._shapes[len(data)] = [(get_marks, get_marks(data), views), *others]
-        elif len(self._seen_once) < _MOST_SHAPES:
+        elif len(self._seen_once) < _MAX_SHAPES:
             self._seen_once.add(key)
         else:
             self.forget()
@@ -117,5 +118,5 @@ def _follow(value: Any, path: Path) -> Any:
         for step in path:
             value = value[step] if isinstance(step, int) else getattr(value, step)
     except IndexError:
-        raise DropError(Cause.MISSING) from None
+        raise DropError(Code.MISSING) from None
     return value

@@ -1,6 +1,1 @@
-"""The one way that every sample goes, in the node and in the commands."""
-
-from quat_euler_node.pipeline.pipeline import Pipeline
-from quat_euler_node.pipeline.reading import Reading
-
-__all__ = ['Pipeline', 'Reading']
+"""Source → sample → angles: the one way that every sample goes, in the node and the commands."""

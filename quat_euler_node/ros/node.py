@@ -4,36 +4,38 @@ from collections.abc import Sequence
 import math
 from typing import Any, NamedTuple
 
-from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
-from quat_euler_node.ros.inputs.clock import TICK
-from quat_euler_node.ros.inputs.notices import Notice
-from quat_euler_node.ros.inputs.stream import Commons, Stream
-from quat_euler_node.ros.outputs import diagnostics
+from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.clock import TICK
+from quat_euler_node.monitors.log import LogLine
+from quat_euler_node.ros.inputs.context import NodeContext
+from quat_euler_node.ros.inputs.stream import Stream
+from quat_euler_node.ros.outputs.diagnostics import Diagnostics
 from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
-from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
+from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 
 # So that many sources stay cheap, a tick visits a few in turn, but each at least once a second.
-# Two of those visits, or one in five, ask the graph about publishers without a reason.
-_VISITS, _THOROUGH_VISITS, _MOST_BETWEEN = 4, 2, 5
+_MIN_VISITS = 4
+
+# Without a reason, the graph is asked about publishers in two visits of a tick, or one in five.
+_THOROUGH_VISITS, _MAX_THOROUGH_INTERVAL = 2, 5
 
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
-_RECOUNT, _LATEST_RECOUNT = 0.01, 0.1
-
-# Seconds between diagnostics.
-_REPORT = 1.0
+_RECOUNT, _MAX_RECOUNT = 0.01, 0.1
 
 
 class _Source(NamedTuple):
+    name: str  # blank for the only one
     stream: Stream
     outputs: Outputs
 
@@ -53,24 +55,28 @@ class QuatEulerNode(Node):
         """
         self._argv = argv
         super().__init__(node_name, **node_options)
+        self._respawn = Respawn(self)
         try:
-            self._settings = Parameters(self, self._given(), self._reconfigure)
-            self._diagnostics = advertise(self, DiagnosticArray, '/diagnostics', qos_profile(10))
-            self._commons = Commons(self)
-            self._sources = {
-                prefix: self._add_source(prefix, settings)
-                for prefix, settings in self._settings.inputs.items()}
+            given = self._given() | self._respawn.parameters
+            self._settings = Parameters(self, given, self._reconfigure)
+            self._shared = NodeContext(self)
+            self._diagnostics = Diagnostics(self, self._shared.clock.wall)
+            self._sources = [
+                self._add_source(prefix, settings)
+                for prefix, settings in self._settings.inputs.items()]
         except SettingError:
             self.destroy_node()
             raise
-        own_outputs = {name for _, outputs in self._sources.values() for name in outputs.names}
-        for stream, _ in self._sources.values():
+        self._streams = {source.name: source.stream for source in self._sources}
+        own_outputs = {name for source in self._sources for name in source.outputs.names}
+        for stream in self._streams.values():
             stream.matcher.own_outputs = own_outputs
-        offer_tare(self, {prefix[:-1]: stream for prefix, (stream, _) in self._sources.items()})
+        self._respawn.restore(self._streams, self._settings.changes)
+        offer_tare(self, self._streams, self._respawn.accept)
 
-        # On a steady clock, so that faults are reported while simulated time stands still.
-        self._visits, self._next_report = 0, self._commons.clock.wall + _REPORT
+        self._visits = 0
         self._is_working = False
+        # On a steady clock, so that faults are reported while simulated time stands still.
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._tick()
 
@@ -89,59 +95,57 @@ class QuatEulerNode(Node):
         return parameter_overrides(self) | repeated
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
-        recount = min(_RECOUNT * len(self._settings.inputs), _LATEST_RECOUNT)
-        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings, recount)
-        stream = Stream(self._commons, settings, outputs.publish, outputs.latch)
+        def rates(sample: Sample) -> Triple | None:
+            return stream.input.rates(sample)
+
+        recount = min(_RECOUNT * len(self._settings.inputs), _MAX_RECOUNT)
+        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings, rates, recount)
+        stream = Stream(self._shared, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
             f'{axis} = {name} ({meaning})' for axis, name, meaning
             in zip('xyz', convention.names, convention.meanings, strict=True))
+        unit = {True: 'degrees', False: 'radians'}[settings.degrees]
         self.get_logger().info(
-            f'reading {stream.matcher.topic}, publishing {outputs.euler.name} in '
-            f'{"degrees" if settings.degrees else "radians"}: {legend}')
-        if changed := settings.differences():
+            f'reading {stream.matcher.topic}, publishing {outputs.euler.name} in {unit}: {legend}')
+        changed = settings.differences()
+        if changed:
             values = ', '.join(f'{name}={value}' for name, value in changed.items())
             self.get_logger().info(f'{stream.matcher.topic}: not at their defaults: {values}')
-        return _Source(stream, outputs)
+        return _Source(prefix.rstrip('.'), stream, outputs)
 
-    def _reconfigure(self, inputs: Inputs) -> None:
-        for prefix, settings in inputs.items():
-            self._sources[prefix].stream.pipeline.configure(settings)
+    def _reconfigure(self, changed: Inputs) -> None:
+        for prefix, settings in changed.items():
+            name = prefix.rstrip('.')
+            self._streams[name].input.calibration.set_settings(settings)
+            self._respawn.accept(name)
 
     def _tick(self) -> None:
-        self._commons.clock.tick(self._is_working)
-        for notice in self._commons.clock.news():
-            self._log(notice)
-        sources = list(self._sources.values())
-        visits = min(len(sources), max(_VISITS, math.ceil(len(sources) * TICK)))
-        between = min(math.ceil(visits / _THOROUGH_VISITS), _MOST_BETWEEN)
+        self._log(self._shared.tick(self._is_working))
+        count = len(self._sources)
+        visits = min(count, max(_MIN_VISITS, math.ceil(count * TICK)))
+        thorough_interval = min(math.ceil(visits / _THOROUGH_VISITS), _MAX_THOROUGH_INTERVAL)
         for _ in range(visits):
-            lap, index = divmod(self._visits, len(sources))
+            lap, index = divmod(self._visits, count)
             self._visits += 1
-            stream, outputs = sources[index]
-            for notice in stream.tick(thorough=(lap + index) % between == 0):
-                self._log(notice)
-            outputs.catch_up(stream.pipeline.last, stream.health)
-            self._is_working |= bool(stream.pipeline.last)
-        if self._commons.clock.wall > self._next_report:  # by time, as a stall swallows ticks
-            self._next_report = self._commons.clock.wall + _REPORT - TICK / 2
-            self._publish_diagnostics()
+            self._visit(self._sources[index], thorough=(lap + index) % thorough_interval == 0)
+        self._respawn.save()
+        if self._visits >= count:  # each input has a status
+            self._diagnostics.publish(self._streams, self._shared.clock.wall)
 
-    def _publish_diagnostics(self) -> None:
-        if not self._diagnostics.get_subscription_count():
-            return
-        name, clock = self.get_fully_qualified_name().lstrip('/'), self._commons.clock
-        message = DiagnosticArray(status=[
-            diagnostics.status(f'{name}: {prefix[:-1] or stream.matcher.topic}', stream, clock)
-            for prefix, (stream, _) in self._sources.items()])
-        message.header.stamp = self.get_clock().now().to_msg()
-        self._diagnostics.publish(message)
+    def _visit(self, source: _Source, thorough: bool) -> None:
+        name, stream, outputs = source
+        self._log(stream.tick(thorough, self._respawn.problems(name)))
+        outputs.tick(stream.input)
+        self._diagnostics.follow(stream)
+        self._is_working = self._is_working or stream.input.last is not None
 
-    def _log(self, notice: Notice) -> None:
-        # rclpy ties a severity to the line of code that logs, so each needs its own.
-        if notice.level == 'error':
-            self.get_logger().error(notice.text)
-        elif notice.level == 'warning':
-            self.get_logger().warning(notice.text)
-        else:
-            self.get_logger().info(notice.text)
+    def _log(self, lines: Sequence[LogLine]) -> None:
+        for line in lines:
+            # rclpy ties a severity to the line of code that logs, so each needs its own.
+            if line.level == 'error':
+                self.get_logger().error(line.text)
+            elif line.level == 'warning':
+                self.get_logger().warning(line.text)
+            else:
+                self.get_logger().info(line.text)

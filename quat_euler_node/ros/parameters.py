@@ -31,10 +31,12 @@ class Parameters:
         """
         Declare the parameters, and warn of any that was given and is none of them.
 
+        :param on_change: gets the inputs that a change at run time is meant for.
         :raise SettingError: if a value is wrong.
         """
         self._node, self._on_change = node, on_change
         self._given = {name: value for name, value in overrides.items() if value is not None}
+        self.changes: dict[str, Any] = {}  # the values that were set while the node ran
         self._is_echoing = False
         top, self.inputs = _resolve(self._given)
 
@@ -70,7 +72,10 @@ class Parameters:
             except SettingError as error:
                 return SetParametersResult(successful=False, reason=str(error))
             self._given |= changes
-            self._on_change(self.inputs)
+            self.changes |= changes
+            self._on_change({
+                prefix: settings for prefix, settings in self.inputs.items()
+                if any(name.startswith(prefix) or '.' not in name for name in changes)})
             self._echo_inherited(changes)
         return SetParametersResult(successful=True)
 

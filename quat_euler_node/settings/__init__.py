@@ -2,6 +2,7 @@
 
 from quat_euler_node.settings.table import (
     AUTO,
+    NONE,
     SETTINGS,
     USE_SIM_TIME,
     Scope,
@@ -13,6 +14,6 @@ from quat_euler_node.settings.table import (
 )
 
 __all__ = [
-    'AUTO', 'SETTINGS', 'USE_SIM_TIME', 'Scope', 'Setting', 'SettingError', 'Settings',
+    'AUTO', 'NONE', 'SETTINGS', 'USE_SIM_TIME', 'Scope', 'Setting', 'SettingError', 'Settings',
     'definitions', 'describe_unknown',
 ]

@@ -10,7 +10,7 @@ from quat_euler_node.core.axes import NAMED_AXES, axes_named
 from quat_euler_node.core.conventions import CODES, CONVENTIONS, NAMED
 from quat_euler_node.settings import parsing
 
-AUTO = 'auto'
+AUTO, NONE = 'auto', 'none'
 
 _LONGEST_SHOWN = 500
 
@@ -77,6 +77,14 @@ def _axes(value: object) -> str:
     if name != AUTO:
         axes_named(name)
     return name
+
+
+def _max_age(value: object) -> float | str:
+    if isinstance(value, str) and parsing.word(value) in (AUTO, NONE):
+        return parsing.word(value)
+    if parsing.number(value) <= 0:
+        raise ValueError(value)
+    return parsing.number(value)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -162,6 +170,10 @@ class Settings:
     body_frame: str = _setting(
         '', parsing.FRAME, "Report this frame's angles, with the sensor's mount from static TF.",
         Scope.MESSAGE)
+    max_age: float | str = _setting(
+        AUTO, parsing.Parser(_max_age, 'auto, none, or a number of seconds above 0'),
+        'After how long silence is stale and a sample is late. Use none for goals and detections. '
+        'Default: auto, which is 1.5 s, or three periods of a slow topic.', Scope.SUBSCRIPTION)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',

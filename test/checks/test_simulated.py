@@ -42,7 +42,7 @@ def test_the_doubt_clears_when_the_fault_ends():
     run = simulate('hand', 0, seconds=40)
     run.q[:len(run.q) // 2] = run.q[0]
     doubts = judged(run).doubts
-    assert doubts[15][0].subject == 'motion frozen' and max(doubts) < 30
+    assert doubts[15][0].code.value == 'frozen' and max(doubts) < 30
 
 
 @pytest.mark.parametrize(('change', 'words'), [

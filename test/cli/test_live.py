@@ -24,7 +24,7 @@ def test_echo_in_a_pipe_shows_angles_rate_and_faults(robot):
     echo = robot.spawn(command(CLI, 'echo', f'{robot.namespace}/imu', '--convention', 'rpy'))
     robot.wait_for_log('roll       -  pitch       -  yaw       - deg    0.0 Hz  waiting')
     publisher = robot.publisher(topic='imu', reliable=False)
-    line = r'roll  -10.00  pitch  -20.00  yaw   40.00 deg +[1-9][\d.]* Hz  OK\n'
+    line = r'roll  -10.00  pitch  -20.00  yaw   40.00 deg +[1-9][\d.]* Hz  age unknown  OK\n'
     robot.wait(lambda: re.search(line, robot.log), [(publisher, imu())])
     robot.wait_for_log(
         'dropping samples: orientation is all zeros', [(publisher, imu(q=(0, 0, 0, 0)))])

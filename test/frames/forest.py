@@ -3,11 +3,10 @@
 from geometry_msgs.msg import TransformStamped, Vector3
 from rclpy.serialization import serialize_message
 
-from quat_euler_node.frames.feed import Feed
-from quat_euler_node.messages.layout import Layout
-from quat_euler_node.messages.readers import BytesReader
-from quat_euler_node.messages.schema import from_class
-from quat_euler_node.pipeline import Pipeline
+from inputs import FakeClock, reader
+from quat_euler_node.frames.listener import TransformListener
+from quat_euler_node.monitors.monitor import Context
+from quat_euler_node.pipeline.input import Input
 from quat_euler_node.settings import Settings
 from rotations import yaw
 from samples import quaternion
@@ -16,13 +15,12 @@ from samples import quaternion
 class Forest:
 
     def __init__(self, tf2, child='base', parent='map'):
-        self._type, self.now, self.readings = tf2.TFMessage, 0.0, []
-        self.feed = Feed(lambda: self.now)
+        self._type, self.clock, self.samples = tf2.TFMessage, FakeClock(), []
+        self.listener = TransformListener(self.clock.now)
         for is_static in True, False:
-            layout = Layout(from_class(self._type), Settings())
-            self.feed.attach(BytesReader(layout, None), is_static)
+            self.listener.attach(reader(self._type, Settings()), is_static)
         settings = Settings(child_frame=child, parent_frame=parent, degrees=True)
-        self.pipeline = Pipeline(settings, self.readings.append, tf=self.feed)
+        self.input = Input(settings, self.samples.append, self.clock, self.listener)
 
     def send(self, parent, child, stamp, q, position=(0.0, 0.0, 0.0), is_static=False):
         message = TransformStamped(child_frame_id=child)
@@ -30,18 +28,21 @@ class Forest:
         message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp, 10**9)
         message.transform.rotation = quaternion(q=q)
         message.transform.translation = Vector3(**dict(zip('xyz', position, strict=True)))
-        take = self.feed.take_static if is_static else self.feed.take
+        take = self.listener.take_static if is_static else self.listener.take
         take(serialize_message(self._type(transforms=[message])))
 
     def turn(self, link, seconds, degrees=0, is_static=False, now=None):
         """Send a link such as 'map odom', which comes at its stamp unless `now` is given."""
-        self.now = seconds if now is None else now
+        self.clock.time = seconds if now is None else now
         self.send(*link.split(), round(seconds * 1e9), yaw(degrees), is_static=is_static)
 
     def headings(self):
         return [
-            (reading.stamp[0] + reading.stamp[1] / 1e9, round(reading.angles[0], 6))
-            for reading in self.readings]
+            (sample.stamp[0] + sample.stamp[1] / 1e9, round(sample.angles[0], 6))
+            for sample in self.samples]
 
     def blame(self):
-        return self.pipeline.obstacle().text
+        return self.input.explain_silence().text
+
+    def problems(self):
+        return self.input.review(Context(self.clock.time)).problems

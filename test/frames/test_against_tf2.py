@@ -59,9 +59,9 @@ def test_random_trees(tf2):
         forest, moments = Forest(tf2, child, parent), []
         for index, transform in enumerate(transforms):
             forest.send(*transform)
-            moments += [index] * (len(forest.readings) - len(moments))
+            moments += [index] * (len(forest.samples) - len(moments))
         assert moments == [row[0] for row in expected]
-        for reading, (_, stamp, q, position) in zip(forest.readings, expected, strict=True):
-            assert (reading.stamp, reading.view.frame) == (divmod(stamp, 10**9), parent)
-            assert rotation_error(reading.view.quaternion(reading.data), q) < 1e-6
-            assert reading.position() == pytest.approx(position, abs=1e-5)
+        for sample, (_, stamp, q, position) in zip(forest.samples, expected, strict=True):
+            assert (sample.stamp, sample.view.frame) == (divmod(stamp, 10**9), parent)
+            assert rotation_error(sample.view.quaternion(sample.data), q) < 1e-6
+            assert sample.position() == pytest.approx(position, abs=1e-5)

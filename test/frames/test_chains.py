@@ -3,8 +3,9 @@
 from forest import Forest
 import pytest
 
-from quat_euler_node.frames.tree import MOST_LINKS, MOST_SAMPLES
-from quat_euler_node.messages.drops import Cause
+from quat_euler_node.frames.buffer import MAX_LINKS, MAX_SAMPLES
+from quat_euler_node.monitors.monitor import Context
+from quat_euler_node.problems import Code
 
 
 @pytest.fixture
@@ -18,7 +19,9 @@ def test_the_link_nearest_the_child_sets_the_pace_and_the_others_are_interpolate
         forest.turn('odom /base', seconds, 5)
     forest.turn('map /odom', 2, 40)
     assert forest.headings() == [(1.25, 15), (1.5, 25)]
-    assert '1 of 3 samples: map → odom had no' in forest.pipeline.describe_unanswered()
+    assert forest.input.values()['unanswered'] == 1
+    forest.input.finish()
+    assert '2 of 4 samples: map → odom had no' in forest.problems()[0].text
 
 
 def test_a_static_chain_answers_once_and_again_when_it_changes(forest):
@@ -31,7 +34,7 @@ def test_a_repeated_stamp_is_answered_once_and_a_small_step_back_is_no_restart(f
     for seconds in 1, 2, 2, 1.75, 3:
         forest.turn('map base', seconds, seconds)
     assert forest.headings() == [(1, 1), (2, 2), (1.75, 1.75), (3, 3)]
-    assert forest.pipeline.restarts == 0
+    assert forest.input.values()['restarts'] == 0
 
 
 def test_a_bag_that_loops_is_answered_afresh(forest):
@@ -40,7 +43,7 @@ def test_a_bag_that_loops_is_answered_afresh(forest):
             forest.turn('map odom', seconds, lap)
             forest.turn('odom base', seconds, seconds)
     assert forest.headings() == [(n, n + lap) for lap in (0, 50) for n in range(1, 6)]
-    assert forest.pipeline.restarts == 1
+    assert forest.input.values()['restarts'] == 1
 
 
 def test_a_frame_may_change_its_parent(forest):
@@ -49,20 +52,20 @@ def test_a_frame_may_change_its_parent(forest):
         forest.turn('map b', seconds, 20)
         forest.turn(f'{parent} base', seconds, 1)
     assert forest.headings() == [(1, 11), (2, 11), (3, 21), (4, 21)]
-    assert forest.pipeline.chain.doubts() == []
+    assert forest.problems() == []
 
 
 def test_two_parents_that_alternate_are_a_doubt(forest):
     forest.turn('map odom', 0, is_static=True)
     for n in range(10):
         forest.turn(f'{["map", "odom"][n % 2]} base', 1 + n / 10)
-    assert 'alternates between the parents map and odom' in forest.pipeline.chain.doubts()[0]
+    assert 'alternates between the parents map and odom' in forest.problems()[0].text
 
 
 def test_a_link_that_is_static_and_moving_is_a_doubt(forest):
     forest.turn('map base', 1, is_static=True)
     forest.turn('map base', 2, 30)
-    assert forest.pipeline.chain.doubts()[0].startswith('map → base is both static and moving')
+    assert forest.problems()[0].text.startswith('map → base is both static and moving')
 
 
 @pytest.mark.parametrize(('links', 'words'), [
@@ -73,7 +76,7 @@ def test_a_link_that_is_static_and_moving_is_a_doubt(forest):
 def test_frames_that_are_not_related(forest, links, words):
     for link in links:
         forest.turn(link, 1)
-    assert words in forest.blame() and not forest.readings
+    assert words in forest.blame() and not forest.samples
 
 
 def test_a_link_that_has_stopped(forest):
@@ -81,7 +84,7 @@ def test_a_link_that_has_stopped(forest):
     for seconds in range(1, 30):
         forest.turn('odom base', seconds)
     assert forest.blame().startswith('map → odom has stopped')
-    assert forest.pipeline.unanswered == 17  # those that are older than any link's history
+    assert forest.input.source.unanswered == 17  # those that are older than any link's history
 
 
 @pytest.mark.parametrize(
@@ -105,19 +108,19 @@ def test_a_bad_transform_counts_only_on_the_chain(forest):
     forest.turn('map base', 1)
     for child in 'base', 'wheel':
         forest.send('map', child, 2 * 10**9, (0, 0, 0, 0))
-    assert forest.pipeline.dropped == {Cause.ZERO: 1}
-    assert forest.pipeline.describe_drops(Cause.ZERO).endswith('See the publisher of base.')
+    assert forest.input.counts.dropped == {Code.ZERO: 1}
+    assert forest.problems()[0].text.endswith('See the publisher of base.')
 
 
 def test_memory_is_bounded_whatever_the_stamps_and_names_do(forest):
     forest.turn('map odom', 1000, now=0)
-    for n in range(MOST_SAMPLES + 3000):
+    for n in range(MAX_SAMPLES + 3000):
         forest.send('odom', 'base', n, (0, 0, 0, 1))
-    for n in range(MOST_LINKS + 10):
+    for n in range(MAX_LINKS + 10):
         forest.send('map', f'tag{n}', n, (0, 0, 0, 1))
-    links = forest.feed.tree.links
-    assert len(links) == MOST_LINKS and len(links['base'].stamps) <= MOST_SAMPLES
-    assert forest.pipeline.unanswered == 3000
+    links = forest.listener.buffer.links
+    assert len(links) == MAX_LINKS and len(links['base'].stamps) <= MAX_SAMPLES
+    assert forest.input.source.unanswered == 3000
 
 
 @pytest.mark.parametrize('lead', [0.05, 0.5, 1.2])
@@ -126,7 +129,7 @@ def test_two_publishers_of_one_link_are_a_doubt_however_they_are_stamped(forest,
         forest.turn('map odom', now / 10 + lead, 30, now=now / 10)
         forest.turn('map odom', now / 10 - 0.01, 0, now=now / 10)
         forest.turn('odom base', now / 10)
-    assert forest.pipeline.chain.doubts() == [
+    assert [problem.text for problem in forest.input.source.problems(Context(0))] == [
         'map → odom alternates, as from two publishers that disagree. Stop one.']
 
 

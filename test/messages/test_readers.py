@@ -21,10 +21,11 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Imu
 
-from quat_euler_node.messages.drops import Cause, DropError
+from quat_euler_node.messages.drops import DropError
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader, DeserializingReader
 from quat_euler_node.messages.schema import Array, Struct, from_class, load_class
+from quat_euler_node.problems import Code
 from quat_euler_node.ros.outputs import encoding
 from quat_euler_node.settings import SettingError, Settings
 from samples import header, holding, imu, quaternion, xyz
@@ -67,7 +68,7 @@ def read(reader, data):
         parts = [[getattr(view, f.name) for f in fields(view)] for view in reader.views(data)]
         return repr([[part(data) if callable(part) else part for part in view] for view in parts])
     except DropError as drop:
-        return drop.cause
+        return drop.code
 
 
 def fill(kind, name, rng, texts):
@@ -98,7 +99,7 @@ def test_bytes_equal_deserialization(name, values):
     @given(st.lists(TEXT, min_size=1, max_size=3), st.integers(0, 2**32))
     def check(texts, seed):
         data = serialize_message(fill(fast.layout.schema, '', random.Random(seed), texts))
-        assert read(fast, data) == read(fast, data) == read(slow, data) != Cause.MALFORMED
+        assert read(fast, data) == read(fast, data) == read(slow, data) != Code.MALFORMED
 
     check()
 
@@ -113,7 +114,7 @@ def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
         for length in rng.choices(range(len(whole)), k=30):
             # Only padding may be cut from the end. ROS adds more of it after a wide string.
             padding = 16 if name.endswith('Wide') else 3
-            allowed = [Cause.MALFORMED] + [expected] * (len(whole) - length <= padding)
+            allowed = [Code.MALFORMED] + [expected] * (len(whole) - length <= padding)
             assert read(fast, whole[:length]) in allowed
         for _ in range(40):
             data = bytearray(whole)
@@ -122,8 +123,8 @@ def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
                     [0, 1, 4, 8, 255, rng.randrange(256)])
             found = read(fast, bytes(data))
             assert found == read(readers(installed(name), **values)[0], bytes(data))
-            if found != Cause.MALFORMED:  # ROS also refuses a bad bool, which moves nothing
-                assert read(slow, bytes(data)) in (found, Cause.MALFORMED)
+            if found != Code.MALFORMED:  # ROS also refuses a bad bool, which moves nothing
+                assert read(slow, bytes(data)) in (found, Code.MALFORMED)
 
 
 @pytest.mark.parametrize('message_class', [Imu, Odometry, PoseWithCovarianceStamped])
@@ -157,8 +158,8 @@ def test_other_encodings():
     assert '(1.0, 2.0, 3.0, 4.0)' in expected
     assert read(fast, stamped(0, '>', 6)) == expected
     xcdr2 = stamped(7, '<', 2)  # doubles align to 4; an older middleware refuses it
-    assert read(fast, xcdr2) == read(slow, xcdr2) in (expected, Cause.MALFORMED)
-    assert read(fast, stamped(3, '<', 6)) == Cause.MALFORMED  # a parameter list
+    assert read(fast, xcdr2) == read(slow, xcdr2) in (expected, Code.MALFORMED)
+    assert read(fast, stamped(3, '<', 6)) == Code.MALFORMED  # a parameter list
 
 
 def test_fields_are_found_by_name_and_not_by_place():
@@ -170,8 +171,8 @@ def test_fields_are_found_by_name_and_not_by_place():
 
 def test_a_huge_count_is_refused_at_once():
     fast, _ = readers(PoseArray, field='poses[0].orientation')
-    assert read(fast, serialize_message(PoseArray())[:20] + b'\xff' * 4) == Cause.MALFORMED
-    assert read(readers(Quaternion)[0], b'') == Cause.MALFORMED
+    assert read(fast, serialize_message(PoseArray())[:20] + b'\xff' * 4) == Code.MALFORMED
+    assert read(readers(Quaternion)[0], b'') == Code.MALFORMED
 
 
 def test_a_huge_count_of_elements_with_strings_takes_no_memory():
@@ -181,7 +182,7 @@ def test_a_huge_count_of_elements_with_strings_takes_no_memory():
     found = read(fast, data[:20] + b'\xff' * 4 + data[24:])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert found == Cause.MALFORMED and peak < 100_000
+    assert found == Code.MALFORMED and peak < 100_000
 
 
 def test_a_pose_in_a_path_has_its_own_header_unless_that_is_blank():
@@ -204,12 +205,12 @@ def test_long_sequences_in_runs_of_one_shape_and_damage_to_them(seed):
     whole = serialize_message(Path(header=header(frame='p' * seed), poses=poses))
     for index in 0, -1, rng.randrange(len(poses)), len(poses):
         fast, slow = readers(Path, field=f'poses[{index}].pose.orientation')
-        assert read(fast, whole) == read(slow, whole) != Cause.MALFORMED
+        assert read(fast, whole) == read(slow, whole) != Code.MALFORMED
     fast, slow = readers(Path, field='poses[-1].pose.orientation')
     for _ in range(20):
-        assert read(fast, whole[:rng.randrange(len(whole) - 3)]) == Cause.MALFORMED
+        assert read(fast, whole[:rng.randrange(len(whole) - 3)]) == Code.MALFORMED
         data = bytearray(whole)
         place = whole.find(b'\0\0\0', whole.find(whole[8:12], rng.randrange(len(whole))) + 4)
         data[place + rng.randint(-1, 7)] = rng.choice([0, 1, 12, 255])  # in a length or a frame
-        if (found := read(fast, bytes(data))) != Cause.MALFORMED:
+        if (found := read(fast, bytes(data))) != Code.MALFORMED:
             assert found == read(slow, bytes(data))

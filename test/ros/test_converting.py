@@ -134,7 +134,7 @@ def test_a_ned_frame_is_pointed_out_once_and_only_if_axes_is_unset(robot):
     for source in 'given', 'unset':
         answer = robot.answer(imu(frame='base_link_ned'), source, f'{source}/euler')
         assert xyz(answer) == pytest.approx(TURN_DEG)
-    robot.wait_for_log('/unset: doubtful: frame base_link_ned looks like NED')
+    robot.wait_for_log('/unset: doubtful: Frame base_link_ned looks like NED')
     robot.status()
     assert robot.log.count('looks like NED') == 1
 

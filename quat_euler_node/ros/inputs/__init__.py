@@ -1,1 +1,1 @@
-"""Matching publishers, judging an input, and what there is to say about it."""
+"""Matching publishers, sequence numbers, the graph, and one input wired to them."""

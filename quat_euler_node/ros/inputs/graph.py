@@ -39,7 +39,9 @@ class Survey:
         if self._found is None:
             return ''
         found = ', '.join(f'{name} ({kind})' for name, kind in self._found if name != topic)
-        others = f'These topics hold an orientation: {found}' if found else ''
+        others = ''
+        if found:
+            others = f'These topics hold an orientation: {found}'
         if any(name == topic for name, _ in self._found):
             return f'no input has come, although the topic has a publisher. {others}'.strip()
         if is_ordinary_client():

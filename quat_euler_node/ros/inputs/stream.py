@@ -1,115 +1,131 @@
-"""One input, wired from the graph to its readings."""
+"""One input, wired to the ROS graph."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Iterable
 
-from rclpy.node import Node
-
-from quat_euler_node.messages.drops import Hindrance, Obstacle
-from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.messages.readers import BytesReader
-from quat_euler_node.pipeline import Pipeline, Reading
-from quat_euler_node.ros.inputs.clock import Timekeeper
-from quat_euler_node.ros.inputs.graph import Survey
-from quat_euler_node.ros.inputs.health import Facts, Fault, Health
-from quat_euler_node.ros.inputs.matching import Matcher, Offer
-from quat_euler_node.ros.inputs.notices import Notice
-from quat_euler_node.ros.inputs.reporter import Reporter
-from quat_euler_node.ros.inputs.tf import TfInputs
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.log import LogLine
+from quat_euler_node.monitors.losses import LossMonitor
+from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.pipeline.live import LiveInput
+from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.ros.inputs.context import NodeContext
+from quat_euler_node.ros.inputs.log import UNNUMBERED, InputLog
+from quat_euler_node.ros.inputs.matching import EndpointInfo, Matcher
 from quat_euler_node.settings import Settings
 
-
-class Commons:
-    """What all the inputs of one node share."""
-
-    def __init__(self, node: Node) -> None:
-        """Start the clocks. Nothing is subscribed or searched until an input needs it."""
-        self.node, self.clock, self.survey = node, Timekeeper(node), Survey(node)
-        self.trees = TfInputs(node, self.clock)
+# The publishers are looked up at once when nothing has come for these seconds and periods.
+_QUIET_SECONDS, _QUIET_PERIODS = 0.3, 2
 
 
 class Stream:
-    """A matcher, a pipeline and their health."""
+    """A live input and the subscriptions that feed it."""
 
     def __init__(
-        self, commons: Commons, settings: Settings, sink: Callable[[Reading], None],
+        self, shared: NodeContext, settings: Settings, sink: Callable[[Sample], None],
         latch: Callable[[], None] = lambda: None, keeps_evidence: bool = False,
+        extra_monitors: Iterable[Monitor] = (),
     ) -> None:
-        """Hand each reading to `sink`, from the first `tick` on. Call `latch` if it is latched."""
-        def attach(offer: Offer, reader: BytesReader) -> None:
-            self.pipeline.attach(reader)
-            if offer.latched:
-                latch()
+        """Hand each sample to `sink`, from the first `tick` on. Call `latch` if it is latched."""
+        self._clock, self._tf = shared.clock, shared.trees.of(settings)
+        self._sink, self._latch = sink, latch
+        self._is_chain = bool(settings.parent_frame)
+        if self._is_chain:
+            sink = self._take_from_chain
+        self.input = LiveInput(
+            settings, sink, self._clock, self._tf.listener, keeps_evidence, extra_monitors,
+            self._explain_silence)
+        if self._is_chain:
+            self.matcher = self._tf.dynamic
+            self._matchers = [self._tf.dynamic, self._tf.static]
+        else:
+            self.matcher = Matcher(shared.node, settings, self.input.topic.feed, self._attach)
+            self._matchers = [self.matcher]
+        self._losses = LossMonitor(settings, self.matcher.sequences.losses)
+        self._log = InputLog(shared.survey, self.matcher, self.input)
 
-        def latch_if_static(reading: Reading) -> None:
-            if self.pipeline.chain and self.pipeline.chain.is_static:
-                latch()
-            sink(reading)
+    def tick(self, thorough: bool = True, others: Iterable[Problem] = ()) -> list[LogLine]:
+        """Match the publishers and judge the input. Return what the log has yet to be told."""
+        mount = self.input.mount
+        if self._is_chain or mount:
+            self._tf.poll(needs_dynamic=self._is_chain or bool(mount and mount.is_waiting))
+        if not self._is_chain:
+            self.matcher.poll(self._is_quiet(), thorough)
+        context = self._context()
+        self.input.review(context, [
+            *self._subscription_problems(), *self._losses.problems(context),
+            *self._clock.problems(), *others])
+        return self._log.news(self._clock.wall)
 
-        def now() -> Stamp:
-            return divmod(node.get_clock().now().nanoseconds, 1_000_000_000)
+    def values(self) -> dict[str, object]:
+        """Return the figures for /diagnostics, by their keys."""
+        matcher = self.matcher
+        values: dict[str, object] = {
+            'topic': matcher.topic,
+            'type': ', '.join(matcher.offered_types()),
+            'qos': '',
+            'publishers': len(matcher.publishers),
+            **self.input.values(),
+            **self._losses.values(),
+            'lost counts': 'all',
+            'stalls': self._clock.stalls,
+            'longest stall (s)': f'{self._clock.longest_stall:.1f}',
+        }
+        if matcher.subscribed:
+            values.update(type=matcher.subscribed.type, qos=matcher.subscribed.describe_qos())
+        if not matcher.sequences.has_numbers:
+            values['lost counts'] = UNNUMBERED
+        return values
 
-        node, self._clock, self._tf = commons.node, commons.clock, commons.trees.of(settings)
-        self.pipeline = Pipeline(
-            settings, latch_if_static if settings.parent_frame else sink, now, self._tf.feed,
-            keeps_evidence)
-        self.matcher = self._tf.moving if settings.parent_frame else Matcher(
-            node, settings, self.pipeline.feed, attach)
-        self.health = Health(self._clock)
-        self._reporter = Reporter(commons.survey, self.matcher, self.pipeline, self.health)
-        self.doubts: Mapping[str, str] = {}
-        self._unanswered_at_first: int | None = None
+    def _attach(self, request: EndpointInfo, reader: BytesReader) -> None:
+        self.input.topic.attach(reader)
+        if request.latched:
+            self._latch()
 
-    def tick(self, thorough: bool = True) -> list[Notice]:
-        """Match the publishers, judge the input, and return what is news."""
-        pipeline = self.pipeline
-        if pipeline.chain or pipeline.mount:
-            self._tf.poll(bool(pipeline.chain or (pipeline.mount and pipeline.mount.is_awaited)))
-        if not pipeline.chain:
-            self.matcher.poll(self.health.is_silent(pipeline.samples), thorough)
-        facts = self._facts()
-        self.doubts = facts.doubts
-        if facts.is_latched:
-            pipeline.retry()
-        self.health.update(facts)
-        return self._reporter.news(facts, self._clock.wall)
+    def _take_from_chain(self, sample: Sample) -> None:
+        if self.input.source.is_static:
+            self._latch()
+        self._sink(sample)
 
-    def _facts(self) -> Facts:
-        pipeline, chain, matcher = self.pipeline, self.pipeline.chain, self.matcher
-        matchers = [matcher, self._tf.static] if chain else [matcher]
-        is_edge = bool(pipeline.layout and pipeline.layout.is_tf)
-        if pipeline.watch:  # TF always has many publishers, which says nothing of any one link
-            pipeline.watch.expect(None if chain or is_edge else len(matcher.publishers) or 1)
-        may_stand_still = self.health.is_static or self._clock.stands_still
-        return Facts(
-            problem=' '.join(filter(None, (each.problem for each in matchers))),
-            is_matched=any(each.subscribed and each.publishers for each in matchers),
-            is_latched=chain.is_static if chain else bool(
-                matcher.subscribed and matcher.subscribed.latched),
-            samples=pipeline.samples, converted=pipeline.converted, faults=self._faults(),
-            doubts=dict(pipeline.review(self._clock.wall, may_stand_still)),
-            obstacle=self._obstacle)
+    def _is_quiet(self) -> bool:
+        """Return whether samples are overdue, sooner than the input is called stale."""
+        arrivals = self.input.arrivals
+        if self.input.counts.samples != arrivals.count:
+            return False
+        limit = max(_QUIET_SECONDS, _QUIET_PERIODS * arrivals.period())
+        return self._clock.is_paused or self._clock.time - arrivals.last > limit
 
-    def _faults(self) -> dict[Hashable, Fault]:
-        pipeline = self.pipeline
-        faults: dict[Hashable, Fault] = {
-            cause: Fault(count, pipeline.describe_drops(cause))
-            for cause, count in pipeline.dropped.items()}
-        for loss, count in self.matcher.arrivals.losses().items():
-            faults[loss] = Fault(count, loss.value.format(count))
-        # That TF has no answer for the very first samples is how every robot starts.
-        if pipeline.converted and self._unanswered_at_first is None:
-            self._unanswered_at_first = pipeline.unanswered
-        if pipeline.converted and pipeline.unanswered != self._unanswered_at_first:
-            faults['unanswered'] = Fault(pipeline.unanswered, pipeline.describe_unanswered())
-        return faults
+    def _context(self) -> Context:
+        matcher, layout = self.matcher, self.input.pipeline.layout
+        is_matched = any(each.is_matched for each in self._matchers)
+        if self._is_chain:
+            return self._clock.context(None, is_matched, self.input.source.is_static)
+        publishers: int | None = max(len(matcher.publishers), 1)
+        if layout and layout.is_tf:  # TF has many publishers, which says nothing of any one link
+            publishers = None
+        is_latched = bool(matcher.subscribed and matcher.subscribed.latched)
+        return self._clock.context(publishers, is_matched, is_latched)
 
-    def _obstacle(self) -> Obstacle | None:
-        pipeline, child = self.pipeline, self.pipeline.settings.child_frame
-        is_never_seen = child and not (pipeline.samples or pipeline.chain)
-        if is_never_seen and self.matcher.topic == self._tf.moving.topic:
-            self._tf.poll(needs_moving=False)
-            if (link := self._tf.feed.tree.links.get(child)) and link.static:
-                return Obstacle(Hindrance.WRONG, (
+    def _subscription_problems(self) -> list[Problem]:
+        problems = [problem for matcher in self._matchers for problem in matcher.problems()]
+        if len(self.matcher.publishers) > 1 and not self._is_chain:
+            offers = sorted({offer.describe_qos() for offer in self.matcher.publishers.values()})
+            if len(offers) > 1:
+                problems.append(Problem(Code.MIXED_QOS, State.OK, (
+                    f'Its publishers differ in QoS ({" and ".join(offers)}), so all are read at '
+                    'the weakest.')))
+        return problems
+
+    def _explain_silence(self) -> Problem | None:
+        """Look on /tf_static for a frame that never appears on /tf."""
+        child = self.input.settings.child_frame
+        if not child or self._is_chain or self.input.counts.samples:
+            return None
+        if self.matcher.topic == self._tf.dynamic.topic:
+            self._tf.poll(needs_dynamic=False)
+            link = self._tf.listener.buffer.links.get(child)
+            if link and link.static:
+                return Problem(Code.NAME_NOT_FOUND, State.MISCONFIGURED, (
                     f'{child} is not on this topic, but it is on {self._tf.static.topic}. Set '
                     'topic to that, or set parent_frame.'))
-        return pipeline.obstacle()
+        return None

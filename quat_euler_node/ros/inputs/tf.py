@@ -5,10 +5,10 @@ import math
 
 from rclpy.node import Node
 
-from quat_euler_node.frames.feed import Feed
+from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.messages.readers import BytesReader
-from quat_euler_node.ros.inputs.clock import Timekeeper
-from quat_euler_node.ros.inputs.matching import Matcher, Offer
+from quat_euler_node.monitors.clock import LiveClock
+from quat_euler_node.ros.inputs.matching import EndpointInfo, Matcher
 from quat_euler_node.settings import Settings
 
 TF = '/tf'
@@ -16,50 +16,50 @@ TF = '/tf'
 # Each static publisher sends its one message at the same moment, on matching.
 _STATIC_DEPTH = 1000
 
-# Seconds for which the moving links are still read after the last input needed them.
+# Seconds for which the dynamic links are still read after the last input needed them.
 _LINGER = 2.0
 
 
 class TfInput:
     """One tree, from a topic and its `_static` twin. Nothing is subscribed until it is polled."""
 
-    def __init__(self, node: Node, clock: Timekeeper, topic: str, settings: Settings) -> None:
-        """Read the moving links with the QoS settings of the first input that asks."""
-        def attach(is_static: bool, _: Offer, reader: BytesReader) -> None:
-            self.feed.attach(reader, is_static)
+    def __init__(self, node: Node, clock: LiveClock, topic: str, settings: Settings) -> None:
+        """Read the dynamic links with these settings' reliability and depth."""
+        def attach(is_static: bool, _: EndpointInfo, reader: BytesReader) -> None:
+            self.listener.attach(reader, is_static)
 
         self._clock = clock
-        self.feed = Feed(lambda: clock.time)
-        self.moving = Matcher(
+        self.listener = TransformListener(lambda: clock.time)
+        self.dynamic = Matcher(
             node, Settings(topic=topic, reliability=settings.reliability, depth=settings.depth),
-            self.feed.take, partial(attach, False))
+            self.listener.take, partial(attach, False))
         self.static = Matcher(
             node, Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH),
-            self.feed.take_static, partial(attach, True), latched_only=True)
+            self.listener.take_static, partial(attach, True), latched_only=True)
         self._polled_at, self._needed_at = 0.0, -math.inf
 
-    def poll(self, needs_moving: bool) -> None:
+    def poll(self, needs_dynamic: bool) -> None:
         """Match the publishers, at most once a tick. /tf is read only while it is needed."""
         now = self._clock.wall
-        if needs_moving:
+        if needs_dynamic:
             self._needed_at = now
         if now != self._polled_at:
             # Both have many publishers to ask about, and those seldom change.
             thorough, self._polled_at = int(now) != int(self._polled_at), now
             self.static.poll(silent=True, thorough=thorough)
             if now - self._needed_at < _LINGER:
-                self.moving.poll(silent=False, thorough=thorough)
+                self.dynamic.poll(silent=False, thorough=thorough)
             else:
-                self.moving.unsubscribe()
+                self.dynamic.unsubscribe()
 
 
 class TfInputs:
-    """The trees of one node, by topic."""
+    """The trees of one node. Inputs share one if they read it with the same QoS."""
 
-    def __init__(self, node: Node, clock: Timekeeper) -> None:
+    def __init__(self, node: Node, clock: LiveClock) -> None:
         """Start with none."""
         self._node, self._clock = node, clock
-        self._by_topic: dict[str, TfInput] = {}
+        self._trees: dict[tuple[str, str, int], TfInput] = {}
 
     def of(self, settings: Settings) -> TfInput:
         """Return the tree for an input: /tf, or the topic that one with parent_frame names."""
@@ -67,10 +67,12 @@ class TfInputs:
         is_given = topic != Settings.topic or _is_remapped(node, topic)
         if not (settings.parent_frame and is_given):
             topic = TF
-        name = node.resolve_topic_name(topic)
-        if name not in self._by_topic:
-            self._by_topic[name] = TfInput(node, self._clock, topic, settings)
-        return self._by_topic[name]
+        if not settings.parent_frame:  # its reliability and depth are meant for its own topic
+            settings = Settings()
+        key = node.resolve_topic_name(topic), settings.reliability, settings.depth
+        if key not in self._trees:
+            self._trees[key] = TfInput(node, self._clock, topic, settings)
+        return self._trees[key]
 
 
 def _static_twin(node: Node, topic: str) -> str:

@@ -11,6 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from quat_euler_node.ros.launch.origins import take_arguments
 from quat_euler_node.ros.launch.plan import ARGUMENTS, plan
+from quat_euler_node.ros.launch.respawn import RespawnFolder
 
 PACKAGE = 'quat_euler_node'
 
@@ -47,10 +48,16 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     # ParameterValue keeps launch from reading text as YAML once more.
     values = {name: ParameterValue(value) for name, value in todo.parameters.items()}
     clock = [{name: value} for name, value in todo.parameters.items() if name == 'use_sim_time']
+    if todo.respawn:
+        folder = RespawnFolder()
+        keeping = {'additional_env': folder.environment, 'on_exit': folder.on_exit}
+    else:
+        keeping = {}
     nodes = [Node(
         package=PACKAGE, executable='quat_euler_node', name=todo.node_name,
         parameters=[*filter(None, [todo.params_file, values])],
-        remappings=[('euler', todo.output)], respawn=todo.respawn, respawn_delay=1.0, **common)]
+        remappings=[('euler', todo.output)], respawn=todo.respawn, respawn_delay=1.0, **keeping,
+        **common)]
     if demo:
         nodes.append(Node(
             executable=sys.executable, arguments=['-m', f'{PACKAGE}.ros.simulated_imu'],

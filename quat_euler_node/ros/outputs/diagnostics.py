@@ -1,46 +1,63 @@
-"""An input's status, for /diagnostics."""
+"""The inputs' statuses, on /diagnostics."""
 
-from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+from collections.abc import Mapping
+import math
 
-from quat_euler_node.messages.drops import Cause
-from quat_euler_node.ros.inputs.clock import Timekeeper
-from quat_euler_node.ros.inputs.health import State
-from quat_euler_node.ros.inputs.reporter import UNNUMBERED
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from quat_euler_node.monitors.clock import TICK
+from quat_euler_node.problems import State
 from quat_euler_node.ros.inputs.stream import Stream
+from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 
-_LEVELS = {
-    State.OK: DiagnosticStatus.OK,
-    State.STALE: DiagnosticStatus.ERROR,  # an aggregator discards what has the level STALE
-    State.MISCONFIGURED: DiagnosticStatus.ERROR,
-}
+# Seconds between reports while no state changes.
+_PERIOD = 1.0
 
 
-def status(name: str, stream: Stream, clock: Timekeeper) -> DiagnosticStatus:
-    """Return the state, the subscription and the counts of one input."""
-    matcher, pipeline, health = stream.matcher, stream.pipeline, stream.health
-    tare = pipeline.aim.tare_deg
-    offered = ', '.join(matcher.offered_types())
-    values = {
-        'topic': matcher.topic,
-        'type': matcher.subscribed.type if matcher.subscribed else offered,
-        'qos': matcher.subscribed.describe_qos() if matcher.subscribed else '',
-        'publishers': len(matcher.publishers),
-        'rate (Hz)': f'{health.rate:.1f}',
-        'converted': pipeline.converted,
-        'dropped': pipeline.dropped.total(),
-        **{f'dropped: {cause.label}': pipeline.dropped[cause] for cause in Cause},
-        'length off by over 1%': pipeline.off_length,
-        'lost': sum(matcher.arrivals.losses().values()),
-        'lost by middleware': matcher.arrivals.reported_lost,
-        'lost counts': 'all' if matcher.arrivals.has_numbers else UNNUMBERED,
-        'unanswered': pipeline.unanswered,
-        'tare (deg)': 'none' if tare is None else f'{round(tare, 6) + 0.0:g}',
-        'restarts': pipeline.restarts,
-        'stalls': clock.stalls,
-        'longest stall (s)': f'{clock.longest_stall:.1f}',
-        'at pole': 'true' if pipeline.last and pipeline.last.at_pole() else 'false',
-    }
+class Diagnostics:
+    """Reports once a second, and at once when a state changes, so that none is ever missed."""
+
+    def __init__(self, node: Node, now: float) -> None:
+        """Advertise the topic."""
+        self._node = node
+        self._publisher = advertise(node, DiagnosticArray, '/diagnostics', qos_profile(10))
+        self._due = now + _PERIOD
+        self._states: dict[Stream, list[State]] = {}
+
+    def follow(self, stream: Stream) -> None:
+        """Take note of an input's new status."""
+        states = stream.input.status.states()
+        if self._states.get(stream, states) != states:
+            self._due = -math.inf
+        self._states[stream] = states
+
+    def publish(self, streams: Mapping[str, Stream], now: float) -> None:
+        """Report on the inputs, by their names, if it is time."""
+        if now <= self._due:  # by time and not by count, because a stall swallows ticks
+            return
+        self._due = now + _PERIOD - TICK / 2
+        if not self._publisher.get_subscription_count():
+            return
+        node_name = self._node.get_fully_qualified_name().lstrip('/')
+        message = DiagnosticArray(status=[
+            _status(f'{node_name}: {name or stream.matcher.topic}', stream)
+            for name, stream in streams.items()])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+
+
+def _status(name: str, stream: Stream) -> DiagnosticStatus:
+    status = stream.input.status
     return DiagnosticStatus(
-        level=_LEVELS.get(health.state, DiagnosticStatus.WARN), name=name,
-        message=health.describe(), hardware_id=matcher.topic,
-        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()])
+        level=_level(status.state), name=name, message=status.describe(),
+        hardware_id=stream.matcher.topic,
+        values=[KeyValue(key=key, value=str(value)) for key, value in stream.values().items()])
+
+
+def _level(state: State) -> bytes:
+    if state is State.OK:
+        return DiagnosticStatus.OK
+    if state.is_error:  # also for stale, because an aggregator discards the level STALE
+        return DiagnosticStatus.ERROR
+    return DiagnosticStatus.WARN

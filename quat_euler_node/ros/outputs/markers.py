@@ -1,4 +1,4 @@
-"""A reading as rviz markers: an aeroplane, an arc for each angle, and their values."""
+"""A sample as rviz markers: an aeroplane, an arc for each angle, and their values."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -20,7 +20,7 @@ from quat_euler_node.core.quaternions import (
     normalized,
     rotate,
 )
-from quat_euler_node.pipeline import Reading
+from quat_euler_node.messages.sample import Sample
 
 # For an input that names no frame.
 FALLBACK_FRAME = 'world'
@@ -56,16 +56,16 @@ class _Canvas:
     """Makes markers whose points are given in REP 103's axes, around the body's position."""
 
     def __init__(
-        self, reading: Reading, body: Components, frame: str, body_frame: str, lifetime: float,
+        self, sample: Sample, body: Components, frame: str, body_frame: str, lifetime: float,
     ) -> None:
-        own_frame = reading.view.frame.lstrip('/')
+        own_frame = sample.view.frame.lstrip('/')
         # The stamp stays zero, which tells rviz to use the latest transform.
         self._header = Header(frame_id=frame or body_frame or own_frame or FALLBACK_FRAME)
         self._lifetime = Duration(sec=int(lifetime), nanosec=int(lifetime % 1 * 1e9))
         self.markers: list[Marker] = []
         self._ids: dict[str, int] = {}
 
-        axes, position = reading.converter.geometry.axes, reading.position()
+        axes, position = sample.converter.geometry.axes, sample.position()
         world = normalized(axes.world)
         if self._header.frame_id == body_frame:  # TF will add the body's rotation, so take it out
             self._turn, self._origin = conjugate(body), np.zeros(3)
@@ -102,22 +102,22 @@ class _Canvas:
         self.add(ns, Marker.TEXT_VIEW_FACING, colour, scale, at=at, text=text, **fields)
 
 
-def markers(reading: Reading, frame: str, lifetime: float, body_frame: str = '') -> MarkerArray:
+def markers(sample: Sample, frame: str, lifetime: float, body_frame: str = '') -> MarkerArray:
     """
-    Draw a reading.
+    Draw a sample.
 
     :param frame: the frame to draw in, or blank for `body_frame` or else the input's.
     :param lifetime: the seconds after which rviz removes the picture.
     """
-    converter = reading.converter
-    arcs, body = figure(converter.geometry, reading.angles)
-    canvas = _Canvas(reading, body, frame, body_frame, lifetime)
+    converter = sample.converter
+    arcs, body = figure(converter.geometry, sample.angles)
+    canvas = _Canvas(sample, body, frame, body_frame, lifetime)
     for kind, colour, scale, points in _BODY:
         canvas.add('body', kind, colour, scale, points, turn=body)
 
     for line, (arc, colour, radius) in enumerate(zip(arcs, _COLOURS, _RADII, strict=True)):
         name = converter.names[arc.column]
-        degrees = math.degrees(reading.angles[arc.column] / converter.geometry.unit)
+        degrees = math.degrees(sample.angles[arc.column] / converter.geometry.unit)
         _draw_arc(canvas, name, arc, colour, radius)
         # rviz's font has no degree sign. Adding zero turns -0.0 into 0.0.
         text = f'{name} {round(degrees, 1) + 0.0:.1f} deg'
@@ -126,7 +126,7 @@ def markers(reading: Reading, frame: str, lifetime: float, body_frame: str = '')
     inner = converter.names[arcs[2].column]
     canvas.write(
         'pole', f'POLE: {inner} is held at 0', _MAGENTA, 0.16, (0, 0, 1.8),
-        action=Marker.ADD if reading.at_pole() else Marker.DELETE)
+        action=Marker.ADD if sample.at_pole() else Marker.DELETE)
     return MarkerArray(markers=canvas.markers)
 
 

@@ -28,7 +28,7 @@ def spin(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
 def _spin_fast(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
     wait_sets = internals.WaitSets(nodes)
     while not until():
-        if wait_sets.turn() and internals.entities(nodes) != wait_sets.entities:
+        if wait_sets.spin_once(until) and internals.entities(nodes) != wait_sets.entities:
             wait_sets = internals.WaitSets(nodes)
 
 

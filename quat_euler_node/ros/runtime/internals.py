@@ -16,8 +16,8 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
 
-# How long one subscription is served before all else has its turn, whatever its messages cost.
-_TURN_NS = 10_000_000
+# How long one subscription is served before all else is, whatever its messages cost.
+_SLICE_NS = 10_000_000
 
 # Each entity in a wait set adds to the cost of every wait. So while messages come fast, only the
 # subscriptions are waited on, for this long at a time or until a timer is due.
@@ -79,9 +79,11 @@ class WaitSets:
         self._full = make(
             len(subscriptions), 0, len(self._timers), 0, len(self._services), events, context)
 
-    def turn(self) -> bool:
+    def spin_once(self, is_stopping: Callable[[], bool]) -> bool:
         """Wait for work and do it. Return whether it could have changed the entities."""
         had_messages = self._wait_for_anything()
+        if is_stopping():  # the other nodes stop too, and a timer would report that as a fault
+            return False
         if self._run_others():
             return True
         if had_messages:
@@ -119,7 +121,7 @@ class WaitSets:
         ready = wait_set.get_ready_entities('subscription')
         for pointer in ready:
             take, message_type, raw, callback = self._takers[pointer]
-            end = monotonic_ns() + _TURN_NS
+            end = monotonic_ns() + _SLICE_NS
             while taken := take(message_type, raw):
                 if raw:  # an input, which also wants what rcl knows of the message
                     callback(*taken)

@@ -6,7 +6,8 @@ import signal
 import pytest
 from rclpy.serialization import serialize_message
 
-from quat_euler_node.ros.inputs.arrivals import Arrivals, Loss
+from quat_euler_node.problems import Code
+from quat_euler_node.ros.inputs.sequences import SequenceTracker
 from samples import imu
 
 
@@ -96,14 +97,14 @@ def test_no_change_of_subscription_repeats_a_sample(robot):
 
 def lost(*rounds):
     """Return the losses after rounds of (publishers, newcomers, [(number, time sent), ...])."""
-    arrivals = Arrivals(lambda _: None)
+    tracker = SequenceTracker(lambda _: None)
     for publishers, newcomers, messages in rounds:
         for number, sent in messages:
-            arrivals.take(b'', {'source_timestamp': sent, 'publication_sequence_number': number})
-        arrivals.settle(publishers, newcomers)
+            tracker.take(b'', {'source_timestamp': sent, 'publication_sequence_number': number})
+        tracker.settle(publishers, newcomers)
     for _ in range(2):
-        arrivals.settle(publishers, 0)
-    return arrivals.losses().get(Loss.IN_THE_QUEUE, 0)
+        tracker.settle(publishers, 0)
+    return tracker.losses().get(Code.LOST_IN_QUEUE, 0)
 
 
 def steady(first, end, offset=0):
@@ -124,21 +125,21 @@ def test_gaps_are_told_from_other_publishers(rounds, expected):
 
 def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
     taken = []
-    arrivals = Arrivals(taken.append)
-    arrivals.remembers = True
+    tracker = SequenceTracker(taken.append)
+    tracker.expect_replays()
     for replay in [(1, 10), (50, 59), (51, 60)], [(1, 10), (34, 43), (1, 30), (51, 60), (52, 61)]:
-        arrivals.resubscribe(latched=True)
+        tracker.resubscribe(latched=True)
         for number, sent in replay:
-            arrivals.take(sent, {'source_timestamp': sent, 'publication_sequence_number': number})
+            tracker.take(sent, {'source_timestamp': sent, 'publication_sequence_number': number})
     assert taken == [10, 59, 60, 30, 61]
 
 
 def test_without_numbers_a_replay_brings_no_sample_that_was_missed():
     taken = []
-    arrivals = Arrivals(taken.append)
-    arrivals.remembers = True
+    tracker = SequenceTracker(taken.append)
+    tracker.expect_replays()
     for replay in [10, 12], [10, 11, 12, 13]:
-        arrivals.resubscribe(latched=True)
+        tracker.resubscribe(latched=True)
         for sent in replay:
-            arrivals.take(sent, {'source_timestamp': sent})
+            tracker.take(sent, {'source_timestamp': sent})
     assert taken == [10, 12, 13]

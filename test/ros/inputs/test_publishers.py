@@ -43,7 +43,7 @@ def test_a_second_publisher_with_other_qos_joins_and_leaves(robot):
     second = robot.publisher(reliable=False)
     wait_for_frame(robot, received, 'second', [(second, imu(frame='second'))])
     wait_for_frame(robot, received, 'first', [(first, imu(frame='first'))])
-    robot.wait_for_log('its publishers differ in QoS')
+    robot.wait_for_log('Its publishers differ in QoS')
 
     robot.node.destroy_publisher(second)
     robot.wait(lambda: is_subscribed(robot, ReliabilityPolicy.RELIABLE))

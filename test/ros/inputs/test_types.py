@@ -122,7 +122,7 @@ def test_failing_sources_say_why_and_disturb_no_other(robot):
         '/none: std_msgs/msg/String holds no quaternion',
         'several quaternions. Set field to one of: poses[0].orientation',
         'Set order to xyzw or wxyz',
-        '/short: the field is missing',
+        '/short: The field is missing',
         '/absent: the type no_such_msgs/msg/Pose is not installed',
         'type is nav_msgs/msg/Odometry, but the topic carries sensor_msgs/msg/Imu',
         '/strict: reliability is reliable, but a publisher is best_effort',

@@ -36,7 +36,7 @@ def test_each_fault_shows_and_clears(robot):
     robot.status('OK', sending=good)
     robot.node.destroy_publisher(publisher)
     robot.status('waiting for a publisher')
-    assert 'the input has stopped' in robot.log
+    assert 'The input has stopped' in robot.log
 
 
 def test_counts(robot):
@@ -67,7 +67,7 @@ def test_messages_that_the_middleware_lost(robot):
     for _ in range(20_000):  # far more than the transport can hold
         publisher.publish(data)
     node.send_signal(signal.SIGCONT)
-    status = robot.status('the middleware lost', sending=[(publisher, imu())])
+    status = robot.status('The middleware lost', sending=[(publisher, imu())])
     assert int(status.values['lost by middleware']) > 0
 
 

@@ -13,12 +13,8 @@ from transforms3d.quaternions import quat2mat
 from visualization_msgs.msg import Marker, MarkerArray
 import yaml
 
-from quat_euler_node.messages.layout import Layout
-from quat_euler_node.messages.readers import BytesReader
-from quat_euler_node.messages.schema import from_class
-from quat_euler_node.pipeline import Pipeline
+from inputs import make_input
 from quat_euler_node.ros.outputs.markers import markers
-from quat_euler_node.settings import Settings
 from rotations import CODES, NAMED, random_quaternions
 from samples import header, imu, quaternion, xyz
 
@@ -26,11 +22,9 @@ approx = partial(pytest.approx, abs=1e-9)
 
 
 def draw(message, frame='', **values):
-    settings, readings = Settings().updated(values), []
-    pipeline = Pipeline(settings, readings.append)
-    pipeline.attach(BytesReader(Layout(from_class(type(message)), settings), None))
-    pipeline.feed(serialize_message(message))
-    return markers(readings[0], frame, 1.5).markers
+    source = make_input(type(message), **values)
+    source.topic.feed(serialize_message(message))
+    return markers(source.last, frame, 1.5).markers
 
 
 def matrix(q):

@@ -11,6 +11,7 @@ from rclpy.executors import MultiThreadedExecutor, SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import ReliabilityPolicy
 
+from processes import TIMEOUT
 from quat_euler_node.ros.node import QuatEulerNode
 from samples import TURN, TURN_DEG, imu, xyz
 
@@ -32,7 +33,7 @@ def test_a_signal_ends_it_cleanly(robot, signals, is_flooded):
         node.send_signal(number)
         with suppress(TimeoutExpired):
             node.wait(0.001)
-    assert node.wait(1) == 0
+    assert node.wait(TIMEOUT) == 0
 
 
 def test_a_flood_starves_no_source_timer_or_service(robot):
@@ -51,7 +52,7 @@ def test_unknown_internals_fall_back_to_the_stock_executor(robot):
     assert xyz(robot.answer(imu())) == pytest.approx(TURN)
     assert 'using the stock executor' in robot.log
     node.terminate()
-    assert node.wait(1) == 0
+    assert node.wait(TIMEOUT) == 0
 
 
 @contextmanager

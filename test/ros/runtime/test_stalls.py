@@ -16,17 +16,17 @@ IMPATIENT = 'from quat_euler_node.ros.runtime import watchdog; watchdog.LIMIT = 
 
 
 def before_publishing(code):
-    """Return a prelude that runs some code for each `reading`."""
+    """Return a prelude that runs some code for each `sample`."""
     return (
         'import ctypes, time; from quat_euler_node.ros.outputs.topics import Outputs\n'
         'publish = Outputs.publish\n'
-        f'Outputs.publish = lambda self, reading: ({code}, publish(self, reading))')
+        f'Outputs.publish = lambda self, sample: ({code}, publish(self, sample))')
 
 
 def test_a_heavy_input_starves_no_source_timer_or_exit(robot):
     # However cheap a Path becomes, this makes each cost more than the time to the next.
     node = robot.start(
-        prelude=before_publishing('reading.stamp[1] == 123456789 and time.sleep(0.15)'),
+        prelude=before_publishing('sample.stamp[1] == 123456789 and time.sleep(0.15)'),
         sources={'path': {'field': 'poses[-1].pose.orientation'}, 'imu': {}})
     robot.peer('grow', 'path')
     robot.peer('count', 'imu', 200)
@@ -47,7 +47,7 @@ def test_a_pause_is_timed_and_reported_and_ends_nothing(robot):
     end = monotonic() + 6
     robot.wait(lambda: monotonic() > end)
     node.send_signal(signal.SIGCONT)
-    status = robot.status('the node stalled for', sending=sending)
+    status = robot.status('The node stalled for', sending=sending)
     assert status.level == DiagnosticStatus.WARN and 'fastdds_nonblocking.xml' in status.message
     assert float(status.values['longest stall (s)']) > 5.8
     assert re.search(r'stalled for \d+\.\d s: it was blocked, paused', robot.log)
@@ -74,7 +74,7 @@ def test_a_sensor_is_judged_by_simulated_time(robot):
     slowly = running(100_000)
     robot.status('OK', sending=[*slowly, (sensor, imu(sec=None))])
     assert [robot.status(sending=slowly).message for _ in range(4)] == ['OK'] * 4
-    status = robot.status('paused: simulated time stands still')
+    status = robot.status('paused: Simulated time stands still')
     assert status.level == DiagnosticStatus.WARN
     assert 'stopped' not in robot.log
     assert robot.status('stale', sending=running(20_000_000)).level == DiagnosticStatus.ERROR

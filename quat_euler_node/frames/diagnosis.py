@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from quat_euler_node.frames.tree import SECOND, Link, Tree
+from quat_euler_node.frames.buffer import SECOND, Buffer, TimeCache
 from quat_euler_node.settings.parsing import nearest
 
 # Seconds for which a link may be silent, or lag another, before it is blamed.
@@ -14,9 +14,9 @@ _FIGHT = 5.0
 _UNITS = ('years', 31_557_600), ('days', 86_400), ('hours', 3600), ('minutes', 60), ('s', 1)
 
 
-def why_unconnected(tree: Tree, child: str, parent: str) -> str:
+def why_unconnected(buffer: Buffer, child: str, parent: str) -> str:
     """Say why no path leads from one frame to the other."""
-    frames = tree.frames()
+    frames = buffer.frames()
     if not frames:
         return 'no transform has come.'
     roots = []
@@ -24,7 +24,7 @@ def why_unconnected(tree: Tree, child: str, parent: str) -> str:
         if frame not in frames:
             guess = nearest(frame, frames, cutoff=0.0)
             return f'frame {frame} is not in TF; the nearest name is {guess}.'
-        names = [frame, *(link.parent for link in tree.ancestry(frame))]
+        names = [frame, *(link.parent for link in buffer.ancestry(frame))]
         if names[-1] in names[:-1]:
             return f'TF has a loop: {" → ".join(reversed(names[names.index(names[-1]):]))}.'
         roots.append(names[-1])
@@ -32,7 +32,7 @@ def why_unconnected(tree: Tree, child: str, parent: str) -> str:
             f'{roots[0]} and {roots[1]}.')
 
 
-def why_stuck(path: list[Link], now: float, has_answered: bool) -> tuple[bool, str]:
+def why_stuck(path: list[TimeCache], now: float, has_answered: bool) -> tuple[bool, str]:
     """Return whether a link has merely stopped, and why the path has no new common stamp."""
     moving = [link for link in path if link.is_moving]
     if not moving:
@@ -54,7 +54,7 @@ def why_stuck(path: list[Link], now: float, has_answered: bool) -> tuple[bool, s
     return False, both.strip()
 
 
-def oddities(path: list[Link], now: float) -> Iterator[str]:
+def oddities(path: list[TimeCache], now: float) -> Iterator[str]:
     """Yield what makes a path's answers doubtful."""
     for link in path:
         if link.static and link.is_moving:

@@ -11,10 +11,11 @@ from contextlib import suppress
 import math
 from typing import Protocol
 
-from quat_euler_node.frames.tree import SECOND, Pose, Tree
-from quat_euler_node.messages.drops import Cause, DropError, fault_of
+from quat_euler_node.frames.buffer import SECOND, Buffer, Transform
+from quat_euler_node.messages.drops import DropError, why_invalid
 from quat_euler_node.messages.layout import View
 from quat_euler_node.messages.readers import DeserializingReader
+from quat_euler_node.problems import Code
 from quat_euler_node.settings import SettingError
 
 # The latest messages are kept, to read a link's recent past when it comes to matter.
@@ -31,16 +32,16 @@ class Follower(Protocol):
     def update(self, stamps: list[tuple[str, int]]) -> None:
         """Take note of a message, with the child and the stamp of each new moving pose in it."""
 
-    def drop(self, cause: Cause, child: str | None) -> None:
+    def drop(self, code: Code, child: str | None) -> None:
         """Take note of an unusable transform, or of a whole message if there is no child."""
 
 
-class Feed:
-    """One tree, and all who follow it."""
+class TransformListener:
+    """One buffer, and all who follow it."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         """Take the clock, in seconds, that says when a message comes."""
-        self.tree, self.clock = Tree(), clock
+        self.buffer, self.clock = Buffer(), clock
         self.followers: list[Follower] = []
         self._readers: dict[bool, DeserializingReader] = {}  # for static and for moving links
         self._needed: set[str] = set()
@@ -54,7 +55,7 @@ class Feed:
 
         :raise SettingError: if that is no TF message.
         """
-        layout, links = reader.layout, self.tree.links
+        layout, links = reader.layout, self.buffer.links
         if (layout.names or ())[-1:] != ('child_frame_id',) or 'position' not in layout.roles:
             raise SettingError(f'TF is needed here, and {layout.schema.name} is no TFMessage')
         layout.picks = bool if is_static else lambda name: (
@@ -69,33 +70,33 @@ class Feed:
 
     def take(self, data: bytes) -> None:
         """Take a message of moving transforms."""
-        reader, restarts = self._readers[False], self.tree.restarts
+        reader, restarts = self._readers[False], self.buffer.restarts
         stamps = self._read(reader, data, is_static=False)
         self._backlog.append((reader, data))
         self._backlog_bytes += len(data)
-        most = _BACKLOG if self.tree.restarts == restarts else 1
+        most = _BACKLOG if self.buffer.restarts == restarts else 1
         while self._backlog_bytes > _BACKLOG_BYTES or len(self._backlog) > most:
             self._backlog_bytes -= len(self._backlog.popleft()[1])
         self.tell(stamps)
 
     def tell(self, stamps: list[tuple[str, int]], ends_changed: bool = False) -> None:
         """Bring the followers up to date."""
-        while ends_changed or self._version != self.tree.version:
-            self._version, ends_changed = self.tree.version, False
+        while ends_changed or self._version != self.buffer.version:
+            self._version, ends_changed = self.buffer.version, False
             self._widen()
         for follower in self.followers:
             follower.update(stamps)
 
     def _widen(self) -> None:
         ends = {end for follower in self.followers for end in follower.ends}
-        above = {link.parent for end in ends for link in self.tree.ancestry(end)}
+        above = {link.parent for end in ends for link in self.buffer.ancestry(end)}
         new = (ends | above) - self._needed
         self._needed |= new
         for reader in {*self._readers.values(), *(reader for reader, _ in self._backlog)}:
             reader.forget()
-        if new := new & self.tree.links.keys():
+        if new := new & self.buffer.links.keys():
             for name in new:
-                self.tree.links[name].clear()
+                self.buffer.links[name].clear()
             for reader, data in self._backlog:
                 with suppress(DropError):  # it was counted when it came
                     for view in reader.views(data):
@@ -111,26 +112,28 @@ class Feed:
         except DropError as drop:
             views = []
             for follower in self.followers:
-                follower.drop(drop.cause, None)
+                follower.drop(drop.code, None)
         for view in views:
             try:
                 if (stamp := self._add(view, data, is_static)) is not None:
                     stamps.append((view.sensor, stamp))
             except DropError as drop:
                 for follower in self.followers:
-                    follower.drop(drop.cause, view.sensor)
+                    follower.drop(drop.code, view.sensor)
         return stamps
 
     def _add(self, view: View, data: bytes, is_static: bool) -> int | None:
         """Add one transform, and return its stamp if that is a moving link's new one."""
         parent = view.frame.lstrip('/')
         if not (view.stamp and view.position and parent) or parent == view.sensor:
-            raise DropError(Cause.MALFORMED)
+            raise DropError(Code.MALFORMED)
         x, y, z, w = view.quaternion(data)
         length = math.hypot(x, y, z, w)
         if not 0 < length < math.inf:
-            raise DropError(fault_of(x, y, z, w) or Cause.NOT_FINITE)
+            raise DropError(why_invalid(x, y, z, w) or Code.NOT_FINITE)
         seconds, nanoseconds = view.stamp(data)
         stamp = seconds * SECOND + nanoseconds
-        pose = Pose(parent, (x / length, y / length, z / length, w / length), view.position(data))
-        return stamp if self.tree.add(view.sensor, stamp, pose, is_static, self.clock()) else None
+        rotation = x / length, y / length, z / length, w / length
+        pose = Transform(parent, rotation, view.position(data))
+        is_new = self.buffer.add(view.sensor, stamp, pose, is_static, self.clock())
+        return stamp if is_new else None

@@ -1,0 +1,157 @@
+"""One input: its sources, its pipeline and its monitors."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.frames.listener import TransformListener
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors import meaning, publishers, stuck
+from quat_euler_node.monitors.consistency import ConsistencyMonitor
+from quat_euler_node.monitors.counts import DropMonitor, LengthMonitor, RestartMonitor
+from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.monitors.status import Status
+from quat_euler_node.pipeline.pipeline import Clock, Pipeline
+from quat_euler_node.pipeline.rates import QuaternionRates
+from quat_euler_node.pipeline.sources import Source, Take, TopicSource
+from quat_euler_node.pipeline.tf_sources import ChainSource, MountSource
+from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.settings import Settings
+
+# To add a warning, write a monitor and name it here. These run for every input.
+MONITORS: tuple[type[Monitor], ...] = (
+    RestartMonitor,
+    meaning.FrameNameMonitor,
+    meaning.NorthMonitor,
+    meaning.HeadingVarianceMonitor,
+    meaning.UnusedSettingMonitor,
+)
+
+# These run unless `check` is false, as does the ConsistencyMonitor.
+CHECKS: tuple[type[Monitor], ...] = (
+    publishers.AlternationMonitor,
+    publishers.DuplicateMonitor,
+    publishers.FrameChangeMonitor,
+    stuck.StuckStampMonitor,
+    stuck.StuckValuesMonitor,
+)
+
+
+class Input:
+    """Converts the messages of one input, and knows its status. Live and recorded are alike."""
+
+    def __init__(
+        self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
+        listener: TransformListener | None = None, keeps_evidence: bool = False,
+        extra_monitors: Iterable[Monitor] = (),
+    ) -> None:
+        """
+        Hand each sample to `sink`.
+
+        :param listener: is needed for parent_frame and for body_frame.
+        :param keeps_evidence: whether a verdict on all the samples will be wanted.
+        """
+        self.status = Status()
+        self._sink = sink
+        self._rates: QuaternionRates | None = None
+        if settings.rates_from == 'quaternion':
+            self._rates = QuaternionRates()
+            sink = self._differentiate
+        self.pipeline = pipeline = Pipeline(settings, sink, clock)
+        self.calibration, self.counts = pipeline.calibration, pipeline.counts
+        self.converter = self.calibration.converter
+
+        self.consistency = ConsistencyMonitor(settings, keeps_evidence)
+        self._monitors = [kind(settings) for kind in MONITORS]  # these see the valid samples
+        if settings.check:
+            self._monitors += [kind(settings) for kind in CHECKS]
+            self._monitors.append(self.consistency)
+        self._monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
+        # These go by counters, and are asked even before a valid sample has come.
+        self._counter_monitors: list[Monitor] = [DropMonitor(settings, self.counts)]
+        pipeline.monitors = self._monitors
+
+        take: Take = pipeline.take
+        self.mount: MountSource | None = None
+        if listener and settings.body_frame:
+            self.mount = MountSource(settings, pipeline, listener)
+            take = self.mount.take
+        self.topic = TopicSource(settings, pipeline, take)
+        self.source: Source = self.topic
+        if listener and settings.parent_frame:
+            self.source = ChainSource(settings, pipeline, take, listener)
+        self._sources = [source for source in (self.source, self.mount) if source]
+        self._counter_monitors += self._sources
+
+    @property
+    def settings(self) -> Settings:
+        """The settings as they were given."""
+        return self.calibration.settings
+
+    @property
+    def last(self) -> Sample | None:
+        """The last valid sample."""
+        return self.pipeline.last
+
+    def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
+        """Ask all the monitors, and return the status with the problems that others found."""
+        self.pipeline.flush()
+        problems: list[Problem] = []
+        for monitor in self._counter_monitors:
+            problems += monitor.problems(context)
+        if self.counts.converted:
+            for monitor in self._monitors:
+                problems += monitor.problems(context)
+        if not self.settings.check:
+            problems = [_as_note(problem) for problem in problems]
+        problems += others
+        # A source and the monitor of silence may give the same reason.
+        problems = [problem for n, problem in enumerate(problems) if problem not in problems[:n]]
+        self.status = Status(problems)
+        return self.status
+
+    def finish(self) -> None:
+        """Take note that no more messages will come. Review once more after this."""
+        self.pipeline.flush()
+        for monitor in *self._counter_monitors, *self._monitors:
+            monitor.finish()
+
+    def values(self) -> dict[str, object]:
+        """Return the figures for /diagnostics, by their keys."""
+        values: dict[str, object] = {'jumps': 0}
+        for monitor in *self._counter_monitors, *self._monitors:
+            values.update(monitor.values())
+        values['unanswered'] = sum(source.unanswered for source in self._sources)
+        values['tare (deg)'] = 'none'
+        if self.calibration.tare_deg is not None:
+            values['tare (deg)'] = f'{round(self.calibration.tare_deg, 6) + 0.0:g}'
+        values['at pole'] = str(self.last is not None and self.last.at_pole()).lower()
+        return values
+
+    def explain_silence(self) -> Problem | None:
+        """Return why messages give no sample, if a source knows."""
+        for source in self._sources:
+            problem = source.explain_silence()
+            if problem:
+                return problem
+        return None
+
+    def rates(self, sample: Sample) -> Triple | None:
+        """Return the time derivatives of the last sample's angles, if there are any."""
+        if self._rates is None:
+            return sample.rates(sample.angular_velocity())
+        if any(problem.code is Code.STAMPS for problem in self.status.problems):
+            return None
+        return sample.rates(self._rates.angular_velocity())
+
+    def _differentiate(self, sample: Sample) -> None:
+        assert self._rates
+        self._rates.add(sample)
+        self._sink(sample)
+
+
+def _as_note(problem: Problem) -> Problem:
+    """Leave a doubt to the log, and out of the state."""
+    if problem.state is State.DOUBTFUL:
+        return replace(problem, state=State.OK)
+    return problem

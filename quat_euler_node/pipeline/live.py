@@ -1,0 +1,74 @@
+"""An input whose samples come as they are sent, so that their timing is judged too."""
+
+from collections.abc import Callable, Iterable
+
+from quat_euler_node.core.conventions import CODES
+from quat_euler_node.frames.listener import TransformListener
+from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.age import AgeMonitor
+from quat_euler_node.monitors.arrivals import GROUP_SECONDS, ArrivalHistory
+from quat_euler_node.monitors.gaps import GapMonitor
+from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.monitors.rate import RateMonitor
+from quat_euler_node.monitors.silence import SilenceMonitor
+from quat_euler_node.monitors.status import Status
+from quat_euler_node.pipeline.input import Input
+from quat_euler_node.pipeline.pipeline import Clock
+from quat_euler_node.problems import Problem, State
+from quat_euler_node.settings import SettingError, Settings
+
+
+class LiveInput(Input):
+    """An input with the monitors of silence, gaps, rate and age. It can be tared at any time."""
+
+    def __init__(
+        self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
+        listener: TransformListener | None = None, keeps_evidence: bool = False,
+        extra_monitors: Iterable[Monitor] = (),
+        explain: Callable[[], Problem | None] = lambda: None,
+    ) -> None:
+        """Take the same as an Input, and what may know of a reason for silence outside of it."""
+        super().__init__(settings, sink, clock, listener, keeps_evidence, extra_monitors)
+        self.arrivals = ArrivalHistory(settings)
+        self.pipeline.on_drop = self.arrivals.add
+        self.rate = RateMonitor(settings, self.arrivals)
+        self.age = AgeMonitor(settings, self.source.explain_delay)
+        self._monitors += [self.arrivals, self.age]
+        self._counter_monitors += [
+            SilenceMonitor(settings, self.arrivals, lambda: explain() or self.explain_silence()),
+            GapMonitor(settings, self.arrivals),
+            self.rate,
+        ]
+
+    def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
+        """Ask all the monitors, and return the status with the problems that others found."""
+        if context.is_latched:
+            self._refresh_latched()
+        self.pipeline.flush()
+        self.arrivals.update(context)
+        return super().review(context, others)
+
+    def tare(self) -> None:
+        """
+        Make the last sample's heading read the heading offset.
+
+        :raise SettingError: if there is no heading.
+        """
+        if self.settings.convention in CODES:
+            raise SettingError(f'convention {self.settings.convention} has no heading')
+        if not self.last:
+            raise SettingError('no sample has come')
+        state = self.status.state
+        has_stopped = state.is_silent and state is not State.PAUSED
+        only_drops_follow = self.arrivals.last - self.last.arrival > GROUP_SECONDS
+        if has_stopped or only_drops_follow:
+            raise SettingError(f'its heading is not known now ({self.status.describe()})')
+        self.pipeline.tare(self.last.quaternion)
+
+    def _refresh_latched(self) -> None:
+        """Keep a latched output true after a tare, or a new mount or offset."""
+        if self.arrivals.is_stream and not self.status.state.is_silent:
+            return  # the next sample will do that
+        if self.mount:
+            self.mount.refresh()
+        self.pipeline.refresh()
