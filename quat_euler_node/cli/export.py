@@ -7,7 +7,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from quat_euler_node.cli import recordings
-from quat_euler_node.cli.files import replacing
+from quat_euler_node.cli.files import refuse_overwriting, replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
 from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.messages.layout import NO_STAMP, Stamp
@@ -37,7 +37,10 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.output = None
     if arguments.output and arguments.output.suffix.lower() in ('.png', '.svg', '.pdf'):
         raise CommandError(f'-o writes CSV; for a picture give --plot {arguments.output}')
-    _refuse_overwriting(arguments.bag, [*filter(None, [arguments.output, arguments.plot])])
+    outputs = [*filter(None, [arguments.output, arguments.plot])]
+    refuse_overwriting(arguments.bag, outputs)
+    if len({output.resolve() for output in outputs}) < len(outputs):
+        raise CommandError(f'-o and --plot are both {outputs[0]}; give each its own file')
     with recordings.opened(arguments) as bag, ExitStack() as stack:
         _export(bag, settings, arguments, stack)
 
@@ -88,15 +91,3 @@ def _export(
     if plot:
         child = f' ({settings.child_frame})' if settings.child_frame else ''
         plot.save(plot_path, f'{player.topic}{child} in {arguments.bag.resolve().name}')
-
-
-def _refuse_overwriting(bag: Path, outputs: list[Path]) -> None:
-    from quat_euler_node.bags.bag import is_bag_file
-
-    folder = bag if bag.is_dir() else bag.parent
-    recorded = [file for file in folder.glob('*') if is_bag_file(file) and file.exists()]
-    for output in outputs:
-        if is_bag_file(output) or (output.exists() and any(map(output.samefile, recorded))):
-            raise CommandError(f'{output} would write over a recording; choose another name')
-    if len({output.resolve() for output in outputs}) < len(outputs):
-        raise CommandError(f'-o and --plot are both {outputs[0]}; give each its own file')

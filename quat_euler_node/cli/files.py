@@ -1,6 +1,6 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing a file so that it is either whole or untouched, and is never a recording."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 import os
 from pathlib import Path
@@ -30,3 +30,33 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def refuse_overwriting(bag: Path | None, outputs: Iterable[Path]) -> None:
+    """Raise CommandError if a file is named like a recording, or is a link to one."""
+    from quat_euler_node.bags.bag import is_bag_file
+
+    recorded = []
+    if bag:
+        folder = bag if bag.is_dir() else bag.parent
+        recorded = [file for file in folder.glob('*') if is_bag_file(file) and file.exists()]
+        if bag.is_file():  # whatever it is called
+            recorded.append(bag)
+    for output in outputs:
+        is_recorded = output.exists() and any(map(output.samefile, recorded))
+        if is_recorded or is_bag_file(output) or is_bag_file(output.resolve()):
+            raise CommandError(f'{output} would write over a recording; choose another name')
+
+
+def picture_format(path: Path) -> str:
+    """
+    Return the format that the name of a plot asks for. Needs matplotlib.
+
+    :raise CommandError: if there is no such format.
+    """
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    name = path.suffix.lstrip('.').lower()
+    if name not in FigureCanvasBase.get_supported_filetypes():
+        raise CommandError(f'--plot is {path}; it takes a name ending in .png, .svg or .pdf')
+    return name

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 import numpy as np
 
-from quat_euler_node.cli.options import CommandError
+from quat_euler_node.cli.files import picture_format
 from quat_euler_node.converter import Converter
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.layout import Stamp
@@ -62,9 +61,7 @@ class Plot:
 
     def __init__(self, path: Path, converter: Converter) -> None:
         """Check that the name of the file to come asks for a known format."""
-        self._format = path.suffix.lstrip('.').lower()
-        if self._format not in FigureCanvasBase.get_supported_filetypes():
-            raise CommandError(f'--plot is {path}; it takes a name ending in .png, .svg or .pdf')
+        self._format = picture_format(path)
         self._converter = converter
         self._traces = [Trace(converter.geometry.turn) for _ in range(3)]
         self._rows: list[tuple[float, ...]] = []
