@@ -62,7 +62,7 @@ $(VENV)/.test: setup.py $(VENV)/.made $(WHEELS)
 
 # The test extra is named again because it holds numpy at the system's version.
 $(VENV)/.tools: Makefile $(VENV)/.test
-	$(PIP) 'ruff~=0.17.8' 'mypy~=2.5.0' 'import-linter~=2.18' \
+	$(PIP) 'ruff~=0.17.8' 'mypy~=2.5.0' 'import-linter~=2.15' \
 	  types-PyYAML types-tqdm scipy --editable '.[test]'
 	@touch $@
 
