@@ -122,6 +122,7 @@ def test_turning_by_90_across_180(robot):
     assert tuple(heading_at(yaw) for yaw in (170, -175, -100)) == near(-90, -75, 0)
     offset = Parameter('heading_offset_deg', value=45).to_parameter_msg()
     sending = [(publisher, imu(q=xyzw(rotation(-100))))]
+    robot.status(sending=sending, where=lambda values: values['converted'] != '0')
     (result,) = robot.call(SetParameters, 'set_parameters', sending, parameters=[offset]).results
     assert result.successful and robot.call(Trigger, 'tare', sending).success
     assert (heading_at(-100), heading_at(-145)) == near(45, 0)
@@ -144,8 +145,6 @@ def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2):
     sources['outwards'] = recipe('A tag', index=1) | on_tf
     sources['hinge'] = recipe('The angle between two IMUs', ['a pitch of 35°']) | on_tf
     sources['mounted'] = {'topic': 'camera', 'body_frame': 'camera_link', 'degrees': True}
-    for name in 'tag', 'outwards':
-        del sources[name]['max_age']
     robot.start('-r', '/tf:=tf', '-r', '/tf_static:=tf_static', sources=sources)
 
     pose = PoseStamped(header=header(frame='camera_optical_frame'))

@@ -72,7 +72,7 @@ def outage(robot, record, fault, choice):
 def test_a_stall_is_timed_and_has_a_remedy(robot, record_property, fault, choice):
     gauged, statuses = outage(robot, record_property, fault, choice)
     assert gauged['gap'] > 1
-    assert any('the node stalled for' in text and 'nonblocking.xml' in text for text in statuses)
+    assert any('node stalled for' in text and 'nonblocking.xml' in text for text in statuses)
     longest = max(map(float, re.findall(r'stalled for ([\d.]+) s', robot.log)))
     # Two blocks in a row, with one sample between them, count as one stall.
     assert gauged['gap'] - 0.5 < longest < 3 * gauged['gap']

@@ -12,8 +12,8 @@ from samples import imu
 BLOCK_AT_A_POLE = (
     'import ctypes; from quat_euler_node.ros.outputs.topics import Outputs\n'
     'publish = Outputs.publish\n'
-    'Outputs.publish = lambda self, reading: '
-    'ctypes.PyDLL(None).sleep(80) if reading.at_pole() else publish(self, reading)')
+    'Outputs.publish = lambda self, sample: '
+    'ctypes.PyDLL(None).sleep(80) if sample.at_pole() else publish(self, sample)')
 
 
 @pytest.mark.parametrize('transports', ['DEFAULT', 'UDPv4'])
