@@ -1,4 +1,4 @@
-"""Seeded IMUs: true motion, the flaws of a sound sensor, and faults. It shares no maths."""
+"""Seeded IMUs: true motion, the flaws of a healthy sensor, and faults. It shares no maths."""
 
 from dataclasses import dataclass, replace
 import struct
@@ -7,6 +7,7 @@ import numpy as np
 
 G = 9.81
 KINDS = 'rest', 'floor', 'side', 'hand', 'drone', 'car'
+MORE_KINDS = 'slope', 'boat', 'stop and go'
 _FINE = 200  # Hz, at which the truth is worked out
 
 
@@ -19,11 +20,12 @@ class Run:
     gyro: np.ndarray
     force: np.ndarray
 
-    def messages(self):
-        """Yield serialized Imu messages."""
+    def messages(self, stamps=None):
+        """Yield serialized Imu messages, with other stamps in nanoseconds if they are given."""
+        stamps = self.times * 1e9 if stamps is None else stamps
         pack = struct.Struct('<4siII4s4d72x3d72x3d72x').pack
         rows = np.column_stack([self.q, self.gyro, self.force]).tolist()
-        for stamp, row in zip((self.times * 1e9).astype(int).tolist(), rows, strict=True):
+        for stamp, row in zip(stamps.astype(int).tolist(), rows, strict=True):
             yield pack(b'\0\1\0\0', *divmod(stamp, 10**9), 4, b'imu', *row)
 
 
@@ -46,9 +48,19 @@ def about(axis, angles):
     return np.sin(half) * np.eye(4)[axis] + np.cos(half) * np.eye(4)[3]
 
 
+def from_angles(roll, pitch, yaw):
+    return product(about(2, yaw), product(about(1, pitch), about(0, roll)))
+
+
+def to_angles(q):
+    forward, up = turned(q, np.array([1.0, 0, 0])), turned(inverse(q), np.array([0, 0, 1.0]))
+    pitch = np.arctan2(-up[..., 0], np.hypot(up[..., 1], up[..., 2]))
+    return np.arctan2(up[..., 1], up[..., 2]), pitch, np.arctan2(forward[..., 1], forward[..., 0])
+
+
 def simulate(kind, seed, seconds=20, rate=None):
-    """Return a sound IMU, with a seeded share of the flaws that sound ones have."""
-    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    """Return a healthy IMU, with a seeded share of the flaws that healthy ones have."""
+    rng = np.random.default_rng([seed, (KINDS + MORE_KINDS).index(kind)])
     fine = np.arange(-1, seconds + 1, 1 / _FINE)
     q, force = _truth(kind, rng, fine)
     gyro = 2 * product(inverse(q), np.gradient(q, fine, axis=0))[:, :3]
@@ -66,7 +78,7 @@ def simulate(kind, seed, seconds=20, rate=None):
 
     q = sample(q, lag=rng.uniform(0, 0.04)) + noise(0.0005, 4)
     if sometimes():  # a magnetometer pulls the heading straight
-        q = product(about(2, (times > rng.uniform(0, seconds)) * rng.uniform(-0.5, 0.5)), q)
+        q = product(about(2, (times > rng.uniform(0, seconds)) * rng.uniform(-0.3, 0.3)), q)
     q /= np.linalg.norm(q, axis=1, keepdims=True)
     if sometimes():
         q *= rng.choice([-1, 1], (len(q), 1))
@@ -99,10 +111,18 @@ def _truth(kind, rng, t):
     still, up = 0 * t, np.array([0, 0, G])
     yaw, push = still + rng.uniform(-3, 3), np.zeros((len(t), 3))
     roll, pitch = wave(0.003, 1, 3), wave(0.003, 1, 3)
-    if kind in ('floor', 'side'):
+    if kind in ('floor', 'side', 'slope'):
         spin = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2) * np.tanh(wave(6, 0.03, 0.15))
         yaw += np.cumsum(spin) / _FINE
         push[:, 0], push[:, 1] = wave(1.5, 0.1, 0.5), spin * rng.uniform(0, 1.5)
+    elif kind == 'stop and go':
+        spin = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2) * np.clip(3 * np.sin(t / 2), 0, 1)
+        yaw += np.cumsum(spin) / _FINE
+        roll, pitch = roll * spin, pitch * spin
+    elif kind == 'boat':
+        roll, pitch = wave(0.3, 0.15, 0.4) + rng.uniform(-0.3, 0.3), wave(0.12, 0.2, 0.5)
+        yaw += wave(1.0, 0.01, 0.05)
+        push = np.column_stack([wave(size, 0.15, 0.5) for size in (0.7, 1.5, 2.5)])
     elif kind == 'car':
         spin = rng.choice([-1, 1]) * rng.uniform(0.25, 0.8)
         yaw += spin * t
@@ -115,7 +135,10 @@ def _truth(kind, rng, t):
     elif kind == 'drone':
         roll, pitch = wave(0.5, 0.1, 0.7), wave(0.3, 0.1, 0.7) + rng.uniform(-0.6, 0.6)
         yaw += wave(1.5, 0.05, 0.2)
-    q = product(about(2, yaw), product(about(1, pitch), about(0, roll)))
+    if kind == 'slope':  # a sensor that is not mounted level
+        lean, towards = np.radians(rng.uniform(3, 25)), rng.uniform(0, 7)
+        roll, pitch = roll + lean * np.cos(towards), pitch + lean * np.sin(towards)
+    q = from_angles(roll, pitch, yaw)
     force = turned(inverse(q), up) + push
     if kind == 'drone':  # it feels nothing but its thrust
         force = up * ((1 + wave(0.25, 0.1, 0.5)) / np.cos(roll) / np.cos(pitch))[:, None]
@@ -134,7 +157,7 @@ def _ned(run):
     return replace(run, q=q, gyro=run.gyro * [1, -1, -1], force=run.force * [1, -1, -1])
 
 
-# Each fault: how to put it in, the kinds that should be found, and the settings that mend it.
+# Each fault: how to put it in, the kinds that should be found, and the settings that fix it.
 RATES = {'rates_from': 'quaternion'}
 FAULTS = {
     'w first': (_holding('wxyz'), {'misplaced'}, {'fields_hold': 'wxyz'}),
@@ -149,4 +172,59 @@ FAULTS = {
     'world rates': (lambda run: replace(run, gyro=turned(run.q, run.gyro)), {'rate_frame'}, RATES),
     'frozen': (lambda run: replace(run, q=run.q[:1].repeat(len(run.q), 0)), {'frozen'}, {}),
     'scale': (lambda run: replace(run, gyro=run.gyro * 4), {'unexplained'}, {}),
+}
+
+
+def _angles_times(*factors):
+    def put_in(run):
+        roll, pitch, yaw = to_angles(run.q)
+        angles = roll, pitch, np.unwrap(yaw)
+        return replace(run, q=from_angles(*map(np.multiply, angles, factors)))
+
+    return put_in
+
+
+def _sensors_rotated(rotation):
+    return lambda run: replace(
+        run, gyro=turned(rotation, run.gyro), force=turned(rotation, run.force))
+
+
+def _roll_and_pitch_swapped(run):
+    roll, pitch, yaw = to_angles(run.q)
+    return replace(run, q=from_angles(pitch, roll, yaw))
+
+
+def sliding(run, degrees_per_second):
+    """Return a run whose heading drifts."""
+    slide = np.radians(degrees_per_second) * (run.times - run.times[0])
+    return replace(run, q=product(about(2, slide), run.q))
+
+
+def without_gravity(run):
+    unit = np.median(np.linalg.norm(run.force, axis=1)) > 3
+    force = run.force * (1 if unit else G)
+    return replace(run, force=force - turned(inverse(run.q), np.array([0, 0, G])))
+
+
+# Faults for which no setting gives better angles.
+UNFIXABLE = {
+    'right-forward-up sensors': _sensors_rotated(about(2, -np.pi / 2)),
+    'forward-right-down sensors': _sensors_rotated(about(0, np.pi)),
+    'optical sensors': _sensors_rotated(np.array([0.5, -0.5, 0.5, 0.5])),
+    'sensors at 50 degrees': _sensors_rotated(about(2, np.radians(50))),
+    'gyro x and y swapped': lambda run: replace(run, gyro=run.gyro[:, [1, 0, 2]]),
+    'gyro y negated': lambda run: replace(run, gyro=run.gyro * [1, -1, 1]),
+    'gyro negated': lambda run: replace(run, gyro=-run.gyro),
+    'gyro halved': lambda run: replace(run, gyro=run.gyro / 2),
+    'acceleration x and y swapped': lambda run: replace(run, force=run.force[:, [1, 0, 2]]),
+    'yaw negated': _angles_times(1, 1, -1),
+    'pitch negated': _angles_times(1, -1, 1),
+    'roll negated': _angles_times(-1, 1, 1),
+    'pitch and yaw negated': _angles_times(1, -1, -1),
+    'all angles negated': _angles_times(-1, -1, -1),
+    'roll and pitch swapped': _roll_and_pitch_swapped,
+    'degrees as radians': _angles_times(*[180 / np.pi] * 3),
+    'drift': lambda run: sliding(run, 8),
+    'tilt': lambda run: replace(run, q=product(about(0, np.radians(25)), run.q)),
+    'late gyro': lambda run: replace(run, gyro=np.roll(run.gyro, len(run.gyro) // 10, axis=0)),
 }

@@ -1,168 +1,342 @@
 """
-Which reading of a message its motion supports.
+Whether the settings read a sensor rightly, and if not, whether a fix is sure enough to advise.
 
-Each window votes for or against each reading, so a jump or a bump costs one vote and no more.
-Of the readings that do about as well as the best, the one that takes the commonest mistakes wins.
+Each window votes for or against each hypothesis, so a bump costs one vote and no more. If the
+votes are against the settings, the hypotheses that fit well are ranked by points: for their
+rarity, and for their errors. The best is advised only if it makes no test worse, and if every
+hypothesis that gives other angles is well behind.
 """
 
+from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from quat_euler_node.checks import windows
-from quat_euler_node.checks.readings import GYROS, ORDERS, UPS, Reading, compare_turns, leans
-from quat_euler_node.checks.windows import ENOUGH
+from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.explanations import Explanation, explain
+from quat_euler_node.checks.fitting import Fit, compare_turns, fit, predict
+from quat_euler_node.checks.gravity import (
+    MAX_TILT_ERROR,
+    MIN_G,
+    explained_tilt,
+    feels_gravity,
+    is_steady,
+)
+from quat_euler_node.checks.gyro import GyroModel, gyro_ratio, gyro_scale
+from quat_euler_node.checks.hypotheses import GyroFrame, hypothesis_table
+from quat_euler_node.checks.tilt import MIN_TILT_ERROR
+from quat_euler_node.checks.vectors import angle_between, dot, length, rotation_angle
+from quat_euler_node.checks.windows import MIN_WINDOWS, Windows
 
-# A window is against a reading if its turn is off by this much: by _STRICT where another reading
-# fits four times better, and else by _LENIENT, which is a lag of 38° of phase or a factor of 1.9.
-_STRICT, _LENIENT = 0.25, 0.65
+# A window votes against a hypothesis if its turn is off by a share between these two: by
+# CLEARLY_BETTER times the error of the best. The larger is a lag of 38 degrees of phase, or a
+# factor of 1.9, as filters that lag and odometry that averages need.
+STRICT_TURN_ERROR, LENIENT_TURN_ERROR = 0.25, 0.65
+CLEARLY_BETTER = 4.0
 
-# A reading fits if at most the first share of windows is against it, and fails from the second.
-_FITS, _FAILS = 0.4, 0.7
+# A hypothesis passes with up to the first share of votes against it, and fails from the second.
+MAX_PASSING_SHARE, MIN_FAILING_SHARE = 0.4, 0.7
 
-# How unlikely each mistake is. Any other order of the fields, or direction of up, counts as _RARE.
-_ORDER_COSTS, _RARE = {'xyzw': 1.0, 'wxyz': 1.0, 'yzwx': 1.6}, 3.0
-_INVERSE_COST, _Z_COST, _UNIT_COST, _FRAME_COST = 1.0, 1.05, 1.0, 1.2
+# By chance alone, one hypothesis may get this many more votes against it, and this share.
+CHANCE_VOTES, CHANCE_SHARE = 3, 0.02
 
-# A world with z down is half as unlikely if the sensor's own z points down too.
-_Z_COST_IF_UPRIGHT = 0.55
+# The points for an error that is twice as large, in any one test.
+POINTS_PER_DOUBLING = 2.0
 
+# Most sensors are mounted upright, and most vehicles turn about the vertical.
+UPSIDE_DOWN_RARITY, ON_ITS_SIDE_RARITY, TUMBLING_RARITY = 1.2, 0.3, 1.0
+UPRIGHT_COSINE = math.cos(math.radians(45))
 
-class Subject(NamedTuple):
-    """How a message is being read, and what can be changed about that."""
+# A hypothesis is well behind by this many points. With little evidence, as in the watch or at
+# rest, it takes more.
+MARGIN, CAUTIOUS_MARGIN = 1.0, 2.0
 
-    holds: str
-    inverse: bool
-    up: int  # an index into UPS
-    is_array: bool
-    uses_gyro: bool  # whether the unit and the axes of the angular velocity matter
+# Two hypotheses give other angles if these differ by more than a good IMU's accuracy.
+MAX_SAME_ANGLE = math.radians(2)
 
-    @property
-    def reading(self) -> Reading:
-        """The reading that the settings ask for."""
-        return Reading(ORDERS.index((self.holds, self.inverse)), 0, self.up)
+# An explanation leaves at most this share of the error in a test that the settings fail.
+MAX_REMAINING_ERROR = 0.6
+
+# A test gets worse if its error grows by more than this factor, which noise does not reach.
+MAX_WORSENING = 1.25
+
+# A smaller rotation between the quaternion and both other sensors is an error of tilt, or the
+# misalignment of a healthy sensor. It is not a matter of axes.
+MIN_AXES_ROTATION = math.radians(40)
+
+# The mean acceleration upwards is 1 g, or nothing if gravity has been removed. These allow for
+# the errors of the sensors, and for a vehicle that climbs or sinks.
+MIN_VERTICAL_WITH_GRAVITY, MAX_VERTICAL_WITHOUT_GRAVITY = 0.85, 0.3
+
+# A simulation or a replay runs up to this many times faster or slower than the clock.
+MAX_CLOCK_RATIO = 10.0
+
+# So many of the best hypotheses are compared by their angles.
+MAX_COMPARED = 12
+
+_GIVEN = 0  # the index of the hypothesis that the settings stand for
 
 
 class Outcome(Enum):
-    """What the windows say about the reading that the settings ask for."""
+    """What the windows say about the way in which the settings read the sensor."""
 
     FITS = 'as far as they go, they agree with it'
     UNCLEAR = 'too many are against it to pass it, and too few to fail it'
-    MENDABLE = 'it is wrong, and another is right'
-    AMBIGUOUS = 'it is wrong, and it takes more motion to tell which is right'
-    UNEXPLAINED = 'none is right'
+    OTHER_SPEED = 'only the speed differs, and the times may be to blame'
+    EXPLAINED = 'it is wrong, and one explanation is sure'
+    AMBIGUOUS = 'it is wrong, and no explanation is sure'
+    UNEXPLAINED = 'it is wrong, and nothing fits'
+
+    @property
+    def is_contradiction(self) -> bool:
+        """Whether the sensor, as it is read, contradicts itself."""
+        return self in (Outcome.EXPLAINED, Outcome.AMBIGUOUS, Outcome.UNEXPLAINED)
 
 
-class Judgement(NamedTuple):
-    """An outcome, and the evidence for it."""
+@dataclass(frozen=True)
+class Evidence:
+    """The windows to judge by, and what else is known."""
+
+    turning: Windows  # in the gyro's own unit
+    any_kind: Windows  # with the acceleration in g
+    is_unit_g: bool = False  # the accelerometer reads about 1
+    is_tilted: bool = False  # the tilt detector objects
+    has_own_times: bool = True  # the times are stamps, and not arrivals
+
+
+@dataclass
+class Judgement:
+    """An outcome, and what it rests on."""
 
     outcome: Outcome
-    given: Reading
-    best: Reading
-    others: list[Reading]  # those that fit as well as the best
-    turns: int  # how many windows could tell turns apart, and how many felt gravity
-    weights: int
-    errors: np.ndarray  # the medians, by order and gyro, and by order and up
-    leans: np.ndarray
-    leans_fit: np.ndarray
+    given: Explanation
+    turning_windows: int
+    gravity_windows: int
+    fails_gyro: bool = False
+    fails_gravity: bool = False
+    is_flat: bool = False  # hypotheses with other angles fit too, for lack of tilting
+    is_poor_fit: bool = False  # it passes, but only because nothing fits better
+    # The best first. If the outcome is AMBIGUOUS, each gives other angles.
+    explanations: list[Explanation] = field(default_factory=list)
+
+    @property
+    def gyro_model(self) -> GyroModel | None:
+        """How to read the gyro, if the quaternion is sure to be right and only the gyro is not."""
+        if self.outcome in (Outcome.FITS, Outcome.EXPLAINED) and self.explanations:
+            if not self.explanations[0].changes_angles:
+                return self.explanations[0].gyro_model
+        return None
 
 
-def is_plainly_sound(turning: np.ndarray, latest: np.ndarray, subject: Subject) -> bool:
-    """Return whether so few windows are against the given reading that no other need be tried."""
-    order, _, up = subject.reading
-    only = slice(order, order + 1)
-    if len(turning) >= ENOUGH:
-        turns = compare_turns(turning, subject.holds, only)
-        if ((turns.error > _STRICT) & turns.matters)[:, 0, 0].sum() >= ENOUGH:
-            return False
-    weighed = _with_gravity(latest)
-    lean = leans(weighed, subject.holds, only)[:, 0, up] - weighed[:, windows.ALLOWANCE]
-    return bool((lean > windows.LEAN).sum() < ENOUGH)
+def agrees_with_gyro(turning: Windows) -> bool:
+    """Return whether so few calibrated windows object that no hypothesis need be tried."""
+    if len(turning) < MIN_WINDOWS:
+        return True
+    return bool(compare_turns(turning.body_turn, turning).misses(STRICT_TURN_ERROR) < MIN_WINDOWS)
 
 
-def judge(turning: np.ndarray, any_kind: np.ndarray, subject: Subject) -> Judgement:
-    """Judge by windows in which the quaternion turned, and by windows of any kind."""
-    weighed = _with_gravity(any_kind)
-    judgement = _judge(turning, weighed, subject)
-    # Where gravity has been taken out, a steady 1 m/s² looks like gravity in g.
-    if len(weighed) and weighed[0, windows.UNIT] == 1 and judgement.outcome is not Outcome.FITS:
-        is_rare = _costs(subject, weighed)[judgement.best] >= _RARE
-        if judgement.outcome is not Outcome.MENDABLE or is_rare:
-            return _judge(turning, weighed[:0], subject)
+def agrees_with_gravity(windows: Windows, world_up: np.ndarray) -> bool:
+    """Return the same for calibrated windows of any kind, whose acceleration is in g."""
+    errors = angle_between(world_up @ windows.rotation, windows.acceleration)
+    excess = errors - explained_tilt(length(windows.acceleration))
+    return bool(((excess > MAX_TILT_ERROR) & feels_gravity(windows)).sum() < MIN_WINDOWS)
+
+
+def judge(evidence: Evidence, config: SensorConfig, margin: float = MARGIN) -> Judgement:
+    """Judge a sensor. An explanation is sure if the others are `margin` points behind."""
+    with_gravity = evidence.any_kind.select(feels_gravity(evidence.any_kind))
+    if len(with_gravity) < MIN_WINDOWS:
+        with_gravity = with_gravity.select(slice(0))
+    judgement = _Trial(evidence, with_gravity, config).judge(margin)
+    if _may_lack_gravity(judgement, evidence, with_gravity, config):
+        without = _Trial(evidence, with_gravity.select(slice(0)), config).judge(margin)
+        if not without.outcome.is_contradiction:
+            return without
     return judgement
 
 
-def _with_gravity(rows: np.ndarray) -> np.ndarray:
-    for unit in windows.UNITS:
-        found = rows[rows[:, windows.UNIT] == unit]
-        if len(found) >= max(len(rows) / 2, ENOUGH):
-            return found
-    return rows[:0]
+def _may_lack_gravity(
+    judgement: Judgement, evidence: Evidence, with_gravity: Windows, config: SensorConfig,
+) -> bool:
+    """Return whether what has the size of gravity may be shaking or a long bend instead."""
+    if not len(with_gravity) or judgement.outcome is Outcome.FITS:
+        return False
+    vertical = abs(dot(config.world_up @ with_gravity.rotation, with_gravity.acceleration).mean())
+    if evidence.is_unit_g and not is_steady(with_gravity):
+        return bool(vertical < MIN_G)
+    if judgement.outcome is Outcome.EXPLAINED:
+        return False
+    if judgement.outcome is Outcome.AMBIGUOUS and not evidence.is_unit_g:
+        return False
+    return bool(vertical < MAX_VERTICAL_WITHOUT_GRAVITY)
 
 
-def _judge(turning: np.ndarray, weighed: np.ndarray, subject: Subject) -> Judgement:
-    turns, lean = compare_turns(turning, subject.holds), leans(weighed, subject.holds)
-    errors, lean_medians = _median(turns.error), _median(lean)
-    against = (turns.error > np.clip(4 * errors.min(), _STRICT, _LENIENT)) & turns.matters
-    # From here on, each array is by order, gyro and up.
-    misses = against.sum(axis=0)[:, :, None]
-    excess = lean - weighed[:, None, None, windows.ALLOWANCE]
-    tips = (excess > windows.LEAN).sum(axis=0)[:, None, :]
-    miss_share, tip_share = misses / max(len(turning), ENOUGH), tips / max(len(weighed), 1)
-    costs = _costs(subject, weighed)
-    is_possible = np.isfinite(costs)
-    fits = (miss_share <= _FITS) & (tip_share <= _FITS) & is_possible
+class _Trial:
+    """The fit of all hypotheses, and the votes. Each array has one entry for each hypothesis."""
 
-    given = best = subject.reading
-    if not subject.uses_gyro:
-        given = best = given._replace(gyro=int(misses[given.order, :, 0].argmin()))
-    others: list[Reading] = []
-    given_misses = misses[given.order, given.gyro, 0]
-    is_upset = tip_share[given.order, 0, given.up] >= _FAILS
-    if not fits.any():
-        all_fail = ((miss_share >= _FAILS) & (misses >= ENOUGH) | (tip_share >= _FAILS))
-        is_wrong = is_upset or given_misses >= max(ENOUGH, _FAILS * len(turning))
-        is_hopeless = is_wrong and all_fail[is_possible].all()
-        outcome = Outcome.UNEXPLAINED if is_hopeless else Outcome.UNCLEAR
-    else:
-        fewest, slack = np.where(fits, misses, np.inf).min(), 0.02 * len(turning)
-        as_good = fits & (misses <= 1.5 * fewest + 3 + slack)
-        ranks = np.where(as_good, costs + (miss_share + tip_share), np.inf)
-        ranked = [
-            Reading(*map(int, np.unravel_index(index, ranks.shape)))
-            for index in np.argsort(ranks, axis=None, kind='stable')[:as_good.sum()]]
-        if as_good[given]:
-            outcome, others = Outcome.FITS, [reading for reading in ranked if reading != given]
-        elif is_upset or given_misses >= 2 * fewest + ENOUGH + slack:
-            best, *others = ranked
-            is_alone = all(costs[other] > costs[best] + 0.5 for other in others)
-            is_sure = len(turning) >= ENOUGH or (is_alone and costs[best] < 1.5)
-            outcome = Outcome.MENDABLE if is_sure else Outcome.AMBIGUOUS
-        else:
-            outcome = Outcome.UNCLEAR
-    clear = int(turns.is_clear[:, best.order, best.gyro].sum())
-    return Judgement(
-        outcome, given, best, others, clear, len(weighed), errors, lean_medians,
-        tip_share[:, 0] <= _FITS)
+    def __init__(self, evidence: Evidence, with_gravity: Windows, config: SensorConfig) -> None:
+        self._evidence, self._config = evidence, config
+        self._table = hypothesis_table(config)
+        self._scale = gyro_scale(evidence.turning)
+        self._turning = GyroModel(self._scale).calibrate(evidence.turning)
+        self._with_gravity = with_gravity
+        self._fit: Fit = fit(self._table, self._turning, with_gravity)
+        self._is_possible = self._possible()
+
+        limit = LENIENT_TURN_ERROR
+        if len(self._turning):
+            usual = np.median(self._fit.turn_errors.relative[self._is_possible], axis=1)
+            limit = min(max(CLEARLY_BETTER * usual.min(), STRICT_TURN_ERROR), limit)
+        self._misses = self._fit.turn_errors.misses(limit)
+        self._miss_share = self._misses / max(len(self._turning), MIN_WINDOWS)
+        self._tilt_share = self._share_tilted(MAX_TILT_ERROR)
+        self._passes = self._is_possible & (
+            np.maximum(self._miss_share, self._tilt_share) <= MAX_PASSING_SHARE)
+
+    def judge(self, margin: float) -> Judgement:
+        """Decide, with an explanation that is `margin` points ahead counting as sure."""
+        judgement = Judgement(
+            Outcome.UNCLEAR, self._explain(_GIVEN, scale=1.0), len(self._turning),
+            len(self._with_gravity), self._fails_gyro(), self._fails_gravity())
+        if judgement.fails_gyro or judgement.fails_gravity:
+            if len(self._turning) < MIN_WINDOWS:
+                margin = max(margin, CAUTIOUS_MARGIN)
+            self._find_the_cause(judgement, margin)
+        elif self._as_good_as_any()[_GIVEN]:
+            judgement.outcome = Outcome.FITS
+            judgement.is_flat = self._is_flat()
+            judgement.is_poor_fit = bool(
+                self._fit.turn_errors.misses(STRICT_TURN_ERROR)[_GIVEN] > len(self._turning) / 2)
+        return judgement
+
+    def _possible(self) -> np.ndarray:
+        is_possible = np.ones(len(self._table.hypotheses), bool)
+        if not len(self._with_gravity):
+            is_possible = (self._table.world_up == self._table.world_up[_GIVEN]).all(axis=1)
+        for index in self._table.by_frame[GyroFrame.ROTATED]:
+            is_large = rotation_angle(self._fit.gyro_axes[index]) >= MIN_AXES_ROTATION
+            # Some rotation fits any sensor at rest, so it takes turns to believe in one.
+            is_possible[index] = is_large and len(self._turning) >= MIN_WINDOWS
+        return is_possible
+
+    def _share_tilted(self, limit: float) -> np.ndarray:
+        return (self._fit.tilt_excess > limit).sum(axis=1) / max(len(self._with_gravity), 1)
+
+    def _as_good_as_any(self) -> np.ndarray:
+        if not self._passes.any():
+            return self._passes
+        chance = CHANCE_VOTES + CHANCE_SHARE * len(self._turning)
+        return self._passes & (self._misses <= 1.5 * self._misses[self._passes].min() + chance)
+
+    def _fails_gyro(self) -> bool:
+        if self._scale != 1:
+            return True
+        needed = max(MIN_WINDOWS, MIN_FAILING_SHARE * len(self._turning))
+        if self._passes.any():
+            # A fault that shows only while the sensor tilts has few votes, but its fix has none.
+            chance = MIN_WINDOWS + CHANCE_SHARE * len(self._turning)
+            needed = min(needed, 2 * self._misses[self._passes].min() + chance)
+        return bool(self._misses[_GIVEN] >= needed)
+
+    def _fails_gravity(self) -> bool:
+        if not len(self._with_gravity):
+            return False
+        return self._evidence.is_tilted or bool(self._tilt_share[_GIVEN] >= MIN_FAILING_SHARE)
+
+    def _is_flat(self) -> bool:
+        return bool(self._as_good_as_any()[self._table.by_frame[GyroFrame.WORLD][0]])
+
+    def _find_the_cause(self, judgement: Judgement, margin: float) -> None:
+        fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) < MIN_FAILING_SHARE)
+        if len(self._with_gravity):
+            vertical = np.cos(self._fit.tilt_errors) * length(self._with_gravity.acceleration)
+            fits_well &= vertical.mean(axis=1) >= MIN_VERTICAL_WITH_GRAVITY
+        if judgement.fails_gyro and self._scale == 1:
+            fits_well &= self._misses <= MAX_REMAINING_ERROR * self._misses[_GIVEN]
+        if judgement.fails_gravity:
+            fits_well &= self._fit.tilt_error <= MAX_REMAINING_ERROR * self._fit.tilt_error[_GIVEN]
+        if not fits_well.any():
+            judgement.outcome = Outcome.UNEXPLAINED
+            if not judgement.fails_gravity and self._is_only_speed_wrong():
+                judgement.outcome = Outcome.OTHER_SPEED
+            elif not self._config.is_imu and self._miss_share.min() < MIN_FAILING_SHARE:
+                judgement.outcome = Outcome.UNCLEAR  # a twist that is a mean of the last second
+            return
+
+        points = np.where(fits_well, self._points(), np.inf)
+        ranking = np.argsort(points, kind='stable')[:MAX_COMPARED]
+        close = [index for index in ranking if points[index] < points.min() + margin]
+        explanations = {index: self._explain(index, self._scale) for index in close}
+        # The sure one is the best that can be advised, if all the others give the same angles.
+        for index, explanation in explanations.items():
+            if explanation.can_be_advised and self._makes_nothing_worse(index):
+                if all(_have_same_angles(explanation, other) for other in explanations.values()):
+                    judgement.outcome, judgement.explanations = Outcome.EXPLAINED, [explanation]
+                    if not (explanation.changes_angles or self._config.uses_gyro):
+                        judgement.outcome = Outcome.FITS
+                    judgement.is_flat = self._has_rarer_twin(index, points, fits_well)
+                    return
+                break
+        judgement.outcome = Outcome.AMBIGUOUS
+        for explanation in explanations.values():
+            if not any(_have_same_angles(explanation, other) for other in judgement.explanations):
+                judgement.explanations.append(explanation)
+
+    def _has_rarer_twin(self, best: int, points: np.ndarray, fits_well: np.ndarray) -> bool:
+        """Return whether a gyro with wrong signs, or about the world's axes, fits as well."""
+        frames = self._table.by_frame
+        others = np.concatenate([frames[GyroFrame.MISWIRED], frames[GyroFrame.WORLD]])
+        misfit = points - self._table.rarity
+        return bool((fits_well[others] & (misfit[others] < misfit[best] + MARGIN)).any())
+
+    def _points(self) -> np.ndarray:
+        errors = self._fit.size_error * self._fit.axis_error * self._fit.tilt_error
+        return self._table.rarity + self._posture_rarity() + POINTS_PER_DOUBLING * np.log2(errors)
+
+    def _posture_rarity(self) -> np.ndarray:
+        """Return the points for how each hypothesis has the sensor lie and turn."""
+        table, turning = self._table, self._turning
+        mean_rotation = self._evidence.any_kind.rotation.mean(axis=0)
+        cosine = dot(predict(table.up_maps, mean_rotation)[:, 0], table.level_up)
+        points = np.where(cosine < UPRIGHT_COSINE, ON_ITS_SIDE_RARITY, 0.0)
+        points[cosine < -UPRIGHT_COSINE] = UPSIDE_DOWN_RARITY
+        if len(turning) and not len(self._with_gravity):
+            turns = turning.gyro_turn @ self._fit.gyro_axes
+            about_up = np.abs(dot(turns, predict(table.up_maps, turning.rotation))).sum(axis=1)
+            is_tumbling = about_up < (1 - UPRIGHT_COSINE) * length(turning.gyro_turn).sum()
+            points += TUMBLING_RARITY * is_tumbling
+        return points
+
+    def _makes_nothing_worse(self, index: int) -> bool:
+        tests = self._fit.size_error, self._fit.axis_error, self._fit.tilt_error
+        return all(errors[index] <= MAX_WORSENING * errors[_GIVEN] for errors in tests)
+
+    def _is_only_speed_wrong(self) -> bool:
+        """Return whether a clock that runs at another speed than the sensor's explains it."""
+        if self._evidence.has_own_times:
+            return False
+        ratio = gyro_ratio(self._turning)
+        if not 1 / MAX_CLOCK_RATIO < ratio < MAX_CLOCK_RATIO:
+            return False
+        turning = GyroModel(1 / ratio).calibrate(self._turning)
+        misses = compare_turns(turning.body_turn, turning).misses(LENIENT_TURN_ERROR)
+        return bool(misses <= MAX_PASSING_SHARE * len(turning))
+
+    def _explain(self, index: int, scale: float) -> Explanation:
+        hypothesis, errors = self._table.hypotheses[index], self._fit
+        rate_errors = errors.turn_errors.rate[index]
+        if scale != self._scale:
+            turning = self._evidence.turning
+            rate_errors = compare_turns(turning.body_turn, turning).rate
+        model = GyroModel(
+            scale, hypothesis.gyro_frame is GyroFrame.WORLD, errors.gyro_axes[index],
+            errors.accelerometer_axes[index])
+        return explain(
+            hypothesis, self._config, model, self._evidence.any_kind, rate_errors,
+            errors.tilt_errors[index])
 
 
-def _costs(subject: Subject, weighed: np.ndarray) -> np.ndarray:
-    """Return how unlikely each reading is, by order, gyro and up: infinite with no setting."""
-    orders = [
-        (0 if holds == subject.holds else _ORDER_COSTS.get(holds, _RARE))
-        + _INVERSE_COST * (inverse != subject.inverse)
-        + (np.inf if subject.is_array and holds not in ('xyzw', 'wxyz') else 0)
-        for holds, inverse in ORDERS]
-    gyros = [
-        (_UNIT_COST * (scale != 1) + _FRAME_COST * in_world) * subject.uses_gyro
-        for scale, in_world in GYROS]
-    ups = [0 if up == subject.up else _Z_COST if up < 2 else _RARE for up in range(len(UPS))]
-    force = weighed[:, windows.FORCE].sum(axis=0)
-    if subject.up == 0 and force[2] < -0.7 * windows.length(force):
-        ups[1] = _Z_COST_IF_UPRIGHT
-    return np.add.outer(np.add.outer(orders, gyros), ups)
-
-
-def _median(values: np.ndarray) -> np.ndarray:
-    return np.median(values, axis=0) if len(values) else np.zeros(values.shape[1:])
+def _have_same_angles(first: Explanation, second: Explanation) -> bool:
+    differences = rotation_angle(first.orientations.transpose(0, 2, 1) @ second.orientations)
+    return bool(differences.mean() <= MAX_SAME_ANGLE)

@@ -1,143 +1,242 @@
-"""Following a sensor's motion in bounded memory, for a verdict on all of it or on the latest."""
+"""Following a sensor's motion in bounded memory, for a verdict on the latest or on all of it."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
-from quat_euler_node.checks import verdicts, windows
-from quat_euler_node.checks.judging import Outcome, Subject, is_plainly_sound, judge
-from quat_euler_node.checks.readings import GYROS
-from quat_euler_node.checks.verdicts import CONSISTENT, UNDECIDED, Verdict
-from quat_euler_node.checks.windows import ENOUGH
+from quat_euler_node.checks import wording
+from quat_euler_node.checks.bias import BiasSource
+from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.detectors import Detectors, GyroState
+from quat_euler_node.checks.drift import Cause, Drift
+from quat_euler_node.checks.gravity import GravityDetector
+from quat_euler_node.checks.gyro import STANDARD_GYRO
+from quat_euler_node.checks.judging import (
+    CAUTIOUS_MARGIN,
+    Evidence,
+    Judgement,
+    Outcome,
+    agrees_with_gravity,
+    agrees_with_gyro,
+    judge,
+)
+from quat_euler_node.checks.jumps import JumpDetector
+from quat_euler_node.checks.windows import (
+    MIN_WINDOWS,
+    Samples,
+    Windows,
+    WindowSample,
+    no_windows,
+    steps_between,
+    summarize,
+    window_edges,
+)
+from quat_euler_node.problems import Code, Problem
 
-# Windows are summed up this many at a time, because each call of numpy has a price.
-_BATCH = 8
+# Windows are worked on in blocks of about this many, because each call of numpy has a price.
+BLOCK_WINDOWS = 10
+MIN_BLOCK_WINDOWS = 8
 
-# How many windows count as the latest, and after how many a turn is too old to add to them.
-LATEST, _OLD = 20, 150
+# The watch judges by this many of the latest windows, which is 8 s. It raises no alarm before it
+# has the second number, since a vehicle can dive or brake for some seconds.
+LATEST_WINDOWS = 20
+MIN_ALARM_WINDOWS = 15
 
-# At least this many windows, spread evenly over all, are kept for the whole verdict.
-_KEPT = 500
+# After this many windows with no turn, which is a minute, the earlier turns are forgotten.
+MAX_IDLE_WINDOWS = 150
 
-_NONE = np.zeros((0, windows.WIDTH))
-
-
-class _Spread:
-    """Every n-th of all the windows, with n doubling as they grow."""
-
-    def __init__(self) -> None:
-        self.rows, self.count, self._stride = _NONE, 0, 1
-
-    def add(self, rows: np.ndarray) -> None:
-        if len(new := rows[-self.count % self._stride::self._stride]):
-            self.rows = np.concatenate([self.rows, new])
-        self.count += len(rows)
-        if len(self.rows) > 2 * _KEPT:
-            self.rows, self._stride = self.rows[::2], self._stride * 2
+# A jump stays a doubt for this many blocks.
+JUMP_BLOCKS = 2
 
 
 class Motion:
-    """The evidence from one sensor. `alarm` is the verdict on the latest, if that is a fault."""
+    """The evidence from one sensor, and the watch's doubts about the latest of it."""
 
-    def __init__(self, subject: Subject, wants_gravity: bool, keeps_all: bool = False) -> None:
-        """Start with no evidence. `keeps_all` is needed for `verdict`."""
-        self.subject = subject
-        self.alarm: Verdict | None = None
-        self.is_well_timed = True  # false if the times are not the sensor's own
-        self._wants_gravity = wants_gravity
-        self._samples: list[float] = []
-        self._starts, self._window_end = [0], -np.inf
-        self.is_frozen = False
-        self._rest = windows.Rest()
-        self._turning = self._latest = _NONE
-        self._since_turning = 0
-        self._has_gyro = False
-        self._in_degrees = not subject.uses_gyro  # until the turns tell
-        self._all = (_Spread(), _Spread()) if keeps_all else None  # turning, and of any kind
-        self._frozen: list[float | None] = [None, None]  # the gyro's reading, by its unit
-        self._first_alarm: Verdict | None = None
+    def __init__(self, config: SensorConfig, keeps_all: bool = False) -> None:
+        """Start with no evidence. A verdict on all of it needs `keeps_all`."""
+        self.config = config
+        self.has_own_times = True  # false while the times are arrivals, and not stamps
+        self.doubts: list[Problem] = []
+        self.first_contradiction: Problem | None = None
+        self.jumps = JumpDetector()
+        self.gravity = GravityDetector()
+        self.detectors = Detectors(config, STANDARD_GYRO, keeps_all)
+        self.all_turning, self.all_windows = WindowSample(), WindowSample()
+        self.is_measured = np.zeros(3, bool)  # the axes on which the gyro has read anything
+        self.has_whole_window = False
+        self.seconds = 0.0
+        self._keeps_all = keeps_all
+        self._world_up = config.world_up
+        self._waiting: Samples | None = None
+        # The gyro's bias is taken out of these windows, but they are not calibrated.
+        self._latest_turning = self._latest = no_windows()
+        self._idle_windows = 0
+        self._contradiction: Problem | None = None
+        self._recent_jumps: deque[bool] = deque(maxlen=JUMP_BLOCKS)
 
     @property
-    def turning_seconds(self) -> float:
-        """For how long it has been seen to turn."""
-        return (self._all[0].count if self._all else 0) * windows.WINDOW
+    def has_gyro(self) -> bool:
+        """Whether there has been an angular velocity to compare with."""
+        return self.has_whole_window and bool(self.is_measured.any())
 
-    def add(self, sample: tuple[float, ...]) -> None:
-        """Add the time, the quaternion, the angular velocity and the acceleration."""
-        self._samples += sample
-        if sample[0] >= self._window_end:
-            self._window_end = sample[0] + windows.WINDOW
-            if index := len(self._samples) // 11 - 1:
-                self._starts.append(index)
-            if len(self._starts) > _BATCH:
-                self._digest()
-                self._samples = list(sample)
+    def add(self, samples: Samples) -> None:
+        """Add samples whose times follow on from the last."""
+        if self._waiting:
+            samples = self._waiting.followed_by(samples)
+        self._waiting = samples
+        self.digest(MIN_BLOCK_WINDOWS)
 
-    def interrupt(self) -> None:
+    def digest(self, min_windows: int = 1) -> None:
+        """Work on the samples that wait, as long as they make this many windows."""
+        while self._waiting:
+            edges = window_edges(self._waiting.times)
+            if len(edges) <= min_windows:
+                return
+            if len(edges) > BLOCK_WINDOWS + MIN_BLOCK_WINDOWS:
+                edges = edges[:BLOCK_WINDOWS + 1]
+            block = self._waiting.select(slice(edges[-1] + 1))
+            self._waiting = self._waiting.select(slice(edges[-1], None))
+            self._digest(block, edges)
+
+    def restart(self) -> None:
         """Use what has come so far. The next sample need not follow on from it."""
-        if len(self._starts) > 1:
-            self._digest()
-        self._samples, self._window_end = [], -np.inf
+        self.digest()
+        self._waiting = None
+        self.jumps.restart()
+        self.detectors.bias.interrupt()
 
-    def verdict(self) -> Verdict:
-        """Return the verdict on all the motion."""
-        assert self._all, 'keeps_all was not set'
-        verdict = self._verdict(self._all[0].rows, self._all[1].rows)
-        if (fastest := self._frozen[self._in_degrees]) is not None:
-            return verdicts.frozen(fastest)
-        if verdict.verdict == CONSISTENT and self._first_alarm:
-            note = f'It mostly agrees, but for a while did not: {self._first_alarm.describe()}'
-            return replace(verdict, verdict=UNDECIDED, notes=[note])
-        return verdict
+    def evidence(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Evidence:
+        """Return some of the windows in the form in which they are judged."""
+        return Evidence(
+            turning, self.gravity.in_g(any_kind), self.gravity.unit == 1, is_tilted,
+            self.has_own_times)
 
-    def levelling_mount(self, axes: str) -> tuple[int, int, int] | None:
-        """Return the mount in right angles that would level the sensor, if it keeps near one."""
-        rows = self._all[1].rows if self._all else _NONE
-        return verdicts.levelling_mount(rows, self.subject, axes)
+    def _digest(self, samples: Samples, edges: np.ndarray) -> None:
+        steps = steps_between(samples)
+        self.is_measured = self.is_measured | steps.gyro_turn.any(axis=0)
+        found = self.jumps.find(samples, steps, self.detectors.gyro_model.scale)
+        counts = steps.is_valid & ~(found.is_jump | found.is_first_fix)
+        windows = summarize(samples, steps, edges, counts, self.is_measured)
+        jump_turns = np.add.reduceat(steps.world_turn * found.is_jump[:, None], edges[:-1])
+        self.has_whole_window = self.has_whole_window or bool(windows.is_whole.any())
+        self.seconds += float(samples.times[-1] - samples.times[0])
+        self.gravity.observe(windows)
 
-    def _digest(self) -> None:
-        *starts, end = self._starts
-        self._starts = [0]
-        samples = np.array(self._samples[:11 * end + 11]).reshape(-1, 11)
-        with np.errstate(all='ignore'):  # absurd readings may overflow
-            rows = windows.summarize(samples, starts)
-        rows = rows[(np.abs(rows) < 1e30).all(axis=1)]
-        self._rest.follow(rows)
-        turning = rows[rows[:, windows.IS_TURNING] > 0]
-        self._has_gyro = self._has_gyro or bool(rows[:, windows.HAS_GYRO].any())
-        if self._all:
-            self._all[0].add(turning)
-            self._all[1].add(rows)
+        detectors = self.detectors
+        calibrated = detectors.gyro_model.calibrate(self.gravity.in_g(windows))
+        if self.is_measured.any():
+            detectors.bias.observe(calibrated)
+        self._keep(windows)
+        judgement = self._judge_the_latest()
+        if detectors is not self.detectors:
+            calibrated = self.detectors.gyro_model.calibrate(self.gravity.in_g(windows))
+        self.detectors.observe(calibrated, jump_turns)
+        self._update_doubts(judgement, bool(found.is_jump.any()))
 
-        self._since_turning = 0 if len(turning) else self._since_turning + len(rows)
-        if self._since_turning > _OLD and not self.alarm:
-            self._turning = _NONE
-        self._turning = np.concatenate([self._turning, turning])[-LATEST:]
-        self._latest = np.concatenate([self._latest, rows])[-LATEST:]
-        self.alarm = self._judge_the_latest()
-        if not (self._first_alarm or self.is_frozen):
-            self._first_alarm = self.alarm
+    def _keep(self, windows: Windows) -> None:
+        is_turning = windows.is_turning
+        self._latest = self._latest.followed_by(windows).select(slice(-LATEST_WINDOWS, None))
+        if self._keeps_all:
+            self.all_windows.add(windows)
+        if not is_turning.any():
+            self._idle_windows += len(windows)
+            if self._idle_windows > MAX_IDLE_WINDOWS and not self._contradiction:
+                self._latest_turning = self._latest.select(slice(0))
+            return
+        self._idle_windows = 0
+        turning = self.detectors.gyro_model.without_bias(
+            windows.select(is_turning), self.detectors.bias.bias)
+        self._latest_turning = self._latest_turning.followed_by(turning).select(
+            slice(-LATEST_WINDOWS, None))
+        if self._keeps_all:
+            self.all_turning.add(turning)
 
-    def _judge_the_latest(self) -> Verdict | None:
-        for unit, is_frozen in enumerate(self._rest.is_frozen):
-            if is_frozen:
-                self._frozen[unit] = self._rest.fastest
-        was_frozen, self.is_frozen = self.is_frozen, self._rest.is_frozen[self._in_degrees]
-        if self.is_frozen:
-            return verdicts.frozen(self._rest.fastest)
-        if is_plainly_sound(self._turning, self._latest, self.subject):
-            self._in_degrees &= len(self._turning) < ENOUGH
+    def _judge_the_latest(self) -> Judgement | None:
+        """Judge the latest windows, unless all is plainly well, and learn how to read the gyro."""
+        model, is_tilted = self.detectors.gyro_model, bool(self.detectors.tilt.current)
+        evidence = self.evidence(self._latest_turning, self._latest, is_tilted)
+        has_turned = len(evidence.turning) >= MIN_WINDOWS
+        agrees = agrees_with_gyro(model.calibrate(evidence.turning))
+        if agrees and not is_tilted:
+            agrees = agrees_with_gravity(model.calibrate(evidence.any_kind), self._world_up)
+        if agrees and has_turned:
+            self.detectors.gyro_state = GyroState.CONFIRMED
+        if agrees and not is_tilted and (model is STANDARD_GYRO or not self.config.uses_gyro):
             return None
-        verdict = self._verdict(self._turning, self._latest)
-        if verdict.is_contradicted:
-            # Gravity alone must object for longer than a vehicle can dive.
-            return verdict if len(self._latest) >= LATEST * 3 // 4 else None
-        return self.alarm if verdict.verdict == UNDECIDED and not was_frozen else None
 
-    def _verdict(self, turning: np.ndarray, rows: np.ndarray) -> Verdict:
-        judgement = judge(turning, rows, self.subject)
-        if judgement.turns >= ENOUGH:
-            self._in_degrees = GYROS[judgement.best.gyro][0] != 1
-        if judgement.outcome is Outcome.UNEXPLAINED and not self.is_well_timed:
-            judgement = judgement._replace(outcome=Outcome.UNCLEAR)
-        return verdicts.word(judgement, self.subject, rows, self._has_gyro, self._wants_gravity)
+        judgement = judge(evidence, self.config, CAUTIOUS_MARGIN)
+        if has_turned and not agrees:
+            self._learn_the_gyro(judgement, evidence)
+        return judgement
+
+    def _learn_the_gyro(self, judgement: Judgement, evidence: Evidence) -> None:
+        model = judgement.gyro_model
+        if judgement.outcome is Outcome.AMBIGUOUS:
+            model = judge(evidence, self.config).gyro_model
+        elif judgement.outcome is Outcome.FITS and not model:
+            model = STANDARD_GYRO
+        if not model:
+            return
+        if not model.is_like(self.detectors.gyro_model):
+            self.detectors = Detectors(self.config, model, self._keeps_all)
+        self.detectors.gyro_state = GyroState.CONFIRMED
+
+    def _update_doubts(self, judgement: Judgement | None, has_jumped: bool) -> None:
+        detectors = self.detectors
+        had_fault = any(doubt.code not in _LASTING for doubt in self.doubts)
+        self._contradiction = self._next_contradiction(judgement)
+        if had_fault and not (self._contradiction or detectors.freeze.current):
+            detectors.drift.forget_recent()  # that fault explains whatever has slid
+        self._recent_jumps.append(has_jumped and not had_fault)
+        drift = None
+        if self.has_gyro:
+            track = detectors.drift.recent_track(detectors.bias.bias)
+            drift = detectors.find_drift(track, self.has_own_times)
+
+        if detectors.freeze.current:
+            self.doubts = [wording.frozen(detectors.freeze.current)]
+        elif self._contradiction and not (judgement and self.is_fast_drift(judgement, drift)):
+            self.doubts = [self._contradiction]
+            self.first_contradiction = self.first_contradiction or self._contradiction
+        else:
+            self.doubts = self._lasting_doubts(drift)
+
+    def _next_contradiction(self, judgement: Judgement | None) -> Problem | None:
+        if not judgement or judgement.outcome is Outcome.FITS:
+            return None
+        if not judgement.outcome.is_contradiction or len(self._latest) < MIN_ALARM_WINDOWS:
+            return self._contradiction
+        if judgement.outcome is Outcome.AMBIGUOUS and self.detectors.tilt.current:
+            if not judgement.fails_gyro:
+                return wording.tilted(self.detectors.tilt.current)
+        if judgement.outcome is Outcome.AMBIGUOUS:
+            # A cause that was sure stays so when the motion becomes too flat to show it.
+            if self._contradiction and self._contradiction.fix:
+                return self._contradiction
+            return wording.unsure(judgement)
+        return _as_one(wording.contradiction(judgement, self.config))
+
+    def _lasting_doubts(self, drift: Drift | None) -> list[Problem]:
+        doubts = []
+        if drift and drift.cause is Cause.DRIFT:
+            doubts.append(wording.drifting(drift))
+        if any(self._recent_jumps) and self.jumps.last and self.config.is_imu and self.has_gyro:
+            doubts.append(wording.jumped(self.jumps.last, self.jumps.count))
+        return doubts
+
+    def is_fast_drift(self, judgement: Judgement, drift: Drift | None) -> bool:
+        """Return whether a contradiction is a heading that slides beside a gyro that rests."""
+        if judgement.outcome is Outcome.EXPLAINED or judgement.fails_gravity or not drift:
+            return False
+        return drift.is_steady and self.detectors.bias.source is not BiasSource.UNKNOWN
+
+
+# Doubts that do not explain a slide of the heading.
+_LASTING = Code.DRIFT, Code.JUMP, Code.TILT
+
+
+def _as_one(findings: list[Problem]) -> Problem:
+    """Join findings, since their settings are of use only together."""
+    fix = {name: value for finding in findings for name, value in finding.fix.items()}
+    return replace(findings[0], text=' '.join(finding.text for finding in findings), fix=fix)

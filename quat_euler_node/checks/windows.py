@@ -1,149 +1,215 @@
 """
-A sensor's motion, summed over short windows in a form that suits every reading of it.
+A sensor's motion, summed over short windows.
 
-The turn from one quaternion to the next is linear in their outer product, and a vector turned by
-a quaternion is linear in that quaternion's outer product with itself. So sums of those products
-are all that is needed to try any order of the components, or the inverse, later.
+A step is the time from one sample to the next. A turn is a rotation vector in radians: its
+direction is the axis and its length the angle. The turns of a window are the sums of its steps,
+and so compare directly with the integral of the gyro.
 """
 
-from collections.abc import Callable
+from dataclasses import dataclass
 import math
 
 import numpy as np
 
-# Seconds. A window is long against a filter's lag and against noise in the stamps. Samples closer
-# than STEP add nothing, and over a longer step than _LONGEST_STEP a gyro cannot be integrated.
-WINDOW, STEP, _LONGEST_STEP = 0.4, 0.018, 0.25
+from quat_euler_node.checks.table import Table
+from quat_euler_node.checks.vectors import length, rotation_matrices, rotation_steps, yaw
 
-# The fewest windows that decide anything.
-ENOUGH = 8
+# Long against a filter's lag and the noise in the stamps, and short against a robot's movements.
+WINDOW_SECONDS = 0.4
 
-# Radians per second: the bias that is allowed for, and the most that an uncalibrated gyro has.
-DRIFT, _MOST_BIAS = 0.1, 0.35
+# The fewest windows that decide anything. A bump or a kerb lasts for one or two.
+MIN_WINDOWS = 8
 
-# An accelerometer that feels gravity reads between these multiples of it, in m/s² or in g.
-_LEAST_G, _MOST_G, UNITS = 0.8, 2.0, (9.81, 1.0)
+# Robots turn at a few hertz at most, so samples that are closer than this add nothing but cost.
+MIN_STEP_SECONDS = 0.018
 
-# How far from the vertical an acceleration may point, beyond what its size explains.
-LEAN = math.radians(35)
+# Over a longer step the gyro cannot be integrated. This allows for 4 Hz with uneven stamps.
+MAX_STEP_SECONDS = 0.3
 
-# A window is one row of numbers.
-TURNS = slice(0, 16)  # the sum of p qᵀ over the steps from p to q, scaled to radians
-TURNED = slice(16, 64)  # the mean of q qᵀ times the acceleration
-GYRO = slice(64, 67)  # its integral less its bias; 0 for an axis that reads nothing
-POSE = slice(67, 71)  # one of the quaternions
-FORCE = slice(71, 74)  # the mean acceleration
-(
-    SECONDS,
-    ANGLE,  # how far the quaternion turned
-    JITTER,  # how far its noise, or a jump, could have turned it
-    NOISE,  # how far noise could have moved the gyro's integral
-    UNIT,  # the one in which the acceleration could be gravity, or 0
-    ALLOWANCE,  # the lean that a level acceleration of that size explains
-    IS_TURNING,  # the quaternion clearly turned, and there is a gyro to compare it with
-    HAS_GYRO,
-    WIDTH,
-) = range(74, 83)
+# The bias in rad/s that a consumer gyro may have (about 5 deg/s). A slower turn proves nothing.
+BIAS_ALLOWANCE = 0.1
+
+# A gyro sample is absurd if it alone turns by this much, and is so many times its neighbours.
+# Odometry that differentiates its yaw gives such a sample where the yaw wraps.
+MIN_SPIKE_ANGLE = math.radians(10)
+MIN_SPIKE_RATIO = 5.0
+
+# No gyro or accelerometer reads this much in any unit.
+MAX_READING = 1e6
+
+# A quaternion is uneven because of noise, or because it is updated less often than the gyro. More
+# unevenness than this much noise, plus the turn of this many seconds, is no excuse.
+MAX_QUATERNION_NOISE = math.radians(10)
+MAX_HOLD_SECONDS = 1.5
 
 
-def summarize(samples: np.ndarray, starts: list[int]) -> np.ndarray:
-    """
-    Return a row for each window.
+@dataclass
+class Samples(Table):
+    """Samples as the settings read them, at rising times. What is absent is zero."""
 
-    :param samples: rows of time, quaternion, angular velocity and acceleration; 0 where unknown.
-    :param starts: each window's first sample, which is also the last of the window before.
-    """
-    samples[:, 5:][~np.isfinite(samples[:, 5:])] = 0
-    q = samples[:, 1:5] / np.abs(samples[:, 1:5]).max(axis=1, keepdims=True)
-    q /= length(q)[:, None]
-    dt, gyro, force = np.diff(samples[:, 0]), samples[:, 5:8], samples[:-1, 8:]
-    cosine = np.einsum('ni,ni->n', q[:-1], q[1:])
-    # The step's angle over the sine of half of it, with the sign that makes -q the same as q.
-    scale = np.copysign(2 / np.sinc(np.arccos(np.minimum(np.abs(cosine), 1)) / np.pi), cosine)
-    turns = (q[:-1] * scale[:, None])[:, :, None] * q[1:, None, :]
-    turns = (turns - turns.transpose(0, 2, 1)).reshape(-1, 16) / 2
-    turned = np.einsum('ni,nj,nk->nijk', q[:-1], q[:-1], force * dt[:, None]).reshape(-1, 48)
-
-    rows = np.zeros((len(starts), WIDTH))
-    sums = np.add.reduceat(np.column_stack([
-        turns, turned, (gyro[:-1] + gyro[1:]) * dt[:, None] / 2, q[:-1], force * dt[:, None], dt,
-        (length(np.diff(gyro, axis=0)) * dt) ** 2]), starts)
-    rows[:, :SECONDS + 1] = sums[:, :-1]
-    rows[:, POSE] = q[starts]
-    rows[:, FORCE] /= rows[:, SECONDS, None]
-    rows[:, ANGLE] = length(rows[:, TURNS]) * math.sqrt(2)
-    rows[:, NOISE] = 2 * np.sqrt(sums[:, -1])
-
-    # A steady turn takes the same step each time, but for uneven stamps, which cost at most one.
-    jerks = length(np.diff(turns, axis=0, append=turns[-1:])) * math.sqrt(2)
-    jitter = np.maximum.reduceat(jerks, starts) * 1.1
-    rows[:, JITTER] = np.maximum(jitter, np.sort(jitter)[len(jitter) // 2])
-    rows[:, HAS_GYRO] = rows[:, GYRO].any(axis=1) & (
-        np.maximum.reduceat(dt, starts) < _LONGEST_STEP)
-    rows[:, IS_TURNING] = rows[:, HAS_GYRO] * (rows[:, ANGLE] > tolerance(rows))
-
-    size = length(rows[:, FORCE])
-    for unit in UNITS:
-        fits = (size > _LEAST_G * unit) & (size < _MOST_G * unit)
-        rows[fits, UNIT] = unit
-        rows[fits, ALLOWANCE] = np.arccos(np.minimum(unit / size[fits], 1))
-    return rows
+    times: np.ndarray  # seconds
+    quaternions: np.ndarray  # of length 1, after fields_hold and inverse
+    angular_velocities: np.ndarray
+    accelerations: np.ndarray
 
 
-def tolerance(rows: np.ndarray) -> np.ndarray:
-    """Return, for each window, the turn in radians that means nothing."""
-    return np.maximum(DRIFT * rows[:, SECONDS], rows[:, JITTER])
+@dataclass
+class Steps(Table):
+    """What happened from each sample to the next."""
+
+    seconds: np.ndarray
+    body_turn: np.ndarray
+    world_turn: np.ndarray
+    gyro_turn: np.ndarray  # in the gyro's own unit and axes
+    gyro_change: np.ndarray  # the length of the change in its reading
+    is_valid: np.ndarray  # there is no gap, and no absurd gyro sample
 
 
-def length(vectors: np.ndarray) -> np.ndarray:
-    """Return the lengths along the last axis."""
-    return np.sqrt(np.einsum('...i,...i->...', vectors, vectors))
+@dataclass
+class Windows(Table):
+    """The sums and means of each window. Only valid steps without a jump count for the turns."""
+
+    start: np.ndarray
+    end: np.ndarray
+    seconds: np.ndarray  # of the steps that count
+    is_whole: np.ndarray  # all its steps count
+    quaternion: np.ndarray  # the first one
+    rotation: np.ndarray  # the mean of the rotation matrices
+    acceleration: np.ndarray  # the mean, in the accelerometer's own unit and axes
+    body_turn: np.ndarray  # the quaternion's turn, about the sensor's axes
+    world_turn: np.ndarray  # the same about the world's axes
+    skipped_turn: np.ndarray  # that of the steps that do not count, about the world's axes
+    yaw_change: np.ndarray
+    jitter: np.ndarray  # how far the quaternion's unevenness could have changed its turn
+    gyro_turn: np.ndarray
+    gyro_noise: np.ndarray  # how far noise could have changed the gyro's turn
+    is_measured: np.ndarray  # for each axis, whether the gyro has ever read anything but zero
+
+    @property
+    def tolerance(self) -> np.ndarray:
+        """The turn that means nothing."""
+        return np.maximum(BIAS_ALLOWANCE * self.seconds, self.jitter)
+
+    @property
+    def is_turning(self) -> np.ndarray:
+        """Whether the quaternion clearly turned, and there is a gyro to compare it with."""
+        has_gyro = self.is_whole & self.gyro_turn.any(axis=1)
+        return has_gyro & (length(self.body_turn) > self.tolerance)
 
 
-class Rest:
-    """What the other sensors do while the quaternion stands still: show a bias, or move."""
+class Thinner:
+    """Cuts time into slots of MIN_STEP_SECONDS, and keeps the first sample of each."""
 
     def __init__(self) -> None:
-        """Start with no bias."""
-        self.is_frozen = [False, False]  # if the gyro is in rad/s, and if it is in deg/s
-        self.fastest = 0.0  # its highest reading since the quaternion last moved
-        self._strikes = [0, 0]  # a bit for each of the last 20 windows: whether they moved
-        self._bias = [0.0, 0.0, 0.0]
-        self._anchor: list[float] | None = None
-        self._calmest = self._bias  # the gyro's lowest reading since then
+        """Start at any time."""
+        self.latest = -math.inf
 
-    def follow(self, rows: np.ndarray) -> None:
-        """Go through new windows, and take the bias out of their gyro."""
-        for index, row in enumerate(rows.tolist()):
-            seconds = row[SECONDS]
-            rate = [part / seconds for part in row[GYRO]]
-            if row[ANGLE] < 0.2 * DRIFT * seconds + row[JITTER] and math.hypot(*rate) < _MOST_BIAS:
-                self._bias = [(3 * a + b) / 4 for a, b in zip(self._bias, rate, strict=True)]
-            self._strike(row, rate)
-            if row[IS_TURNING]:
-                rows[index, GYRO] = [
-                    part and part - bias * seconds
-                    for part, bias in zip(row[GYRO], self._bias, strict=True)]
-
-    def _strike(self, row: list[float], rate: list[float]) -> None:
-        anchor, still = self._anchor, math.radians(0.5) + row[JITTER]
-        if not anchor or row[ANGLE] > still or 2 * _between(row[POSE], anchor[POSE], abs) > still:
-            self._anchor, self._strikes, self.fastest = row, [0, 0], 0.0
-            self.is_frozen, self._calmest = [False, False], rate
-            return
-        # A bias is steady and small, so the gyro moves if its reading rises or is large.
-        self._calmest = min(self._calmest, rate, key=lambda vector: math.hypot(*vector))
-        excess = max(math.dist(rate, self._calmest), math.hypot(*rate) - _MOST_BIAS + DRIFT)
-        speed = row[HAS_GYRO] * (excess - (row[NOISE] + anchor[NOISE]) / row[SECONDS])
-        least = DRIFT + 2 * row[JITTER] / row[SECONDS]
-        tips = row[UNIT] == anchor[UNIT] != 0 and _between(row[FORCE], anchor[FORCE], float) > (
-            LEAN + row[ALLOWANCE] + anchor[ALLOWANCE])
-        self.fastest = max(self.fastest, math.hypot(*rate))
-        for unit, scaled in enumerate((speed, math.radians(speed))):
-            self._strikes[unit] = (self._strikes[unit] << 1 | (tips or scaled > least)) & 0xFFFFF
-            self.is_frozen[unit] |= self._strikes[unit].bit_count() >= ENOUGH
+    def keep(self, times: np.ndarray) -> np.ndarray:
+        """Return the indexes of the samples to keep. Their times rise."""
+        latest = np.maximum.accumulate(np.concatenate([[self.latest], times]))
+        self.latest = float(latest[-1])
+        slots = np.floor(latest / MIN_STEP_SECONDS)
+        return np.flatnonzero(slots[1:] > slots[:-1])
 
 
-def _between(a: list[float], b: list[float], fold: Callable[[float], float]) -> float:
-    cosine = sum(map(float.__mul__, a, b)) / math.hypot(*a) / math.hypot(*b)
-    return math.acos(max(-1.0, min(fold(cosine), 1.0)))
+def window_edges(times: np.ndarray) -> np.ndarray:
+    """Return the first sample of each window, which is also the last of the window before."""
+    # Without the small addition, rounding would put a sample that is on an edge on either side.
+    numbers = np.floor((times - times[0]) / WINDOW_SECONDS + 1e-3)
+    return np.concatenate([[0], np.flatnonzero(numbers[1:] > numbers[:-1]) + 1])
+
+
+def steps_between(samples: Samples) -> Steps:
+    """Return the steps between two or more samples."""
+    seconds = samples.times[1:] - samples.times[:-1]
+    is_number = (np.abs(samples.angular_velocities) < MAX_READING).all(axis=1)
+    gyro = np.where(is_number[:, None], samples.angular_velocities, 0.0)
+    speed = length(gyro)
+    around = np.concatenate([[0.0], speed, [0.0]])
+    is_spike = speed > MIN_SPIKE_RATIO * np.maximum(around[:-2], around[2:])
+    is_spike &= speed * seconds.mean() > MIN_SPIKE_ANGLE
+    is_good = is_number & ~is_spike
+    body_turn, world_turn = rotation_steps(samples.quaternions)
+    return Steps(
+        seconds, body_turn, world_turn, gyro_turn=(gyro[:-1] + gyro[1:]) * (seconds[:, None] / 2),
+        gyro_change=length(gyro[1:] - gyro[:-1]),
+        is_valid=is_good[:-1] & is_good[1:] & (seconds < MAX_STEP_SECONDS))
+
+
+def summarize(
+    samples: Samples, steps: Steps, edges: np.ndarray, counts: np.ndarray, is_measured: np.ndarray,
+) -> Windows:
+    """
+    Sum up the windows between some edges, of which the last is the last sample.
+
+    :param counts: for each step, whether it counts.
+    :param is_measured: for each axis, whether the gyro has ever read anything but zero.
+    """
+    starts, ends = edges[:-1], edges[1:]
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, starts)
+
+    weights = counts[:, None].astype(float)
+    body_steps = steps.body_turn * weights
+    world_turn, gyro_turn = total(steps.world_turn * weights), total(steps.gyro_turn * weights)
+    rotations = rotation_matrices(samples.quaternions)
+    accelerations = samples.accelerations[:-1]
+    accelerations = np.where(np.abs(accelerations) < MAX_READING, accelerations, 0.0)
+    sizes, yaws = ends - starts, yaw(rotations[edges])
+    max_jitter = MAX_QUATERNION_NOISE + length(gyro_turn) * (MAX_HOLD_SECONDS / WINDOW_SECONDS)
+    return Windows(
+        start=samples.times[starts],
+        end=samples.times[ends],
+        seconds=total(steps.seconds * counts),
+        is_whole=np.logical_and.reduceat(counts, starts),
+        quaternion=samples.quaternions[starts],
+        rotation=total(rotations[:-1]) / sizes[:, None, None],
+        acceleration=total(accelerations) / sizes[:, None],
+        body_turn=total(body_steps),
+        world_turn=world_turn,
+        skipped_turn=total(steps.world_turn) - world_turn,
+        yaw_change=(yaws[1:] - yaws[:-1] + math.pi) % math.tau - math.pi,
+        jitter=np.minimum(_jitter(body_steps, starts), max_jitter),
+        gyro_turn=gyro_turn,
+        # The changes of white noise are 1.4 times the noise, so this is almost three sigma.
+        gyro_noise=2 * np.sqrt(total((steps.gyro_change * steps.seconds * counts) ** 2)),
+        is_measured=is_measured[None, :].repeat(len(starts), axis=0))
+
+
+def no_windows() -> Windows:
+    """Return a table with no rows."""
+    samples = Samples(np.arange(2.0), np.eye(4)[:2], np.zeros((2, 3)), np.zeros((2, 3)))
+    one = summarize(
+        samples, steps_between(samples), np.arange(2), np.ones(1, bool), np.ones(3, bool))
+    return one.select(slice(0))
+
+
+def _jitter(turns: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Return the largest change from step to step. Uneven steps cost a window at most that."""
+    changes = np.concatenate([length(turns[1:] - turns[:-1]), [0.0]])
+    largest = 1.1 * np.maximum.reduceat(changes, starts)
+    # A window has few steps, so its own may all be even by chance.
+    return np.maximum(largest, np.sort(largest)[len(largest) // 2])
+
+
+class WindowSample:
+    """Every n-th of all the windows so far. n doubles whenever there are too many."""
+
+    # This many give a share to within a few percent.
+    MAX_KEPT = 600
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self.kept = no_windows()
+        self.count = 0
+        self._stride = 1
+
+    def add(self, windows: Windows) -> None:
+        """Add the next windows."""
+        first = -self.count % self._stride
+        self.kept = self.kept.followed_by(windows.select(slice(first, None, self._stride)))
+        self.count += len(windows)
+        if len(self.kept) > self.MAX_KEPT:
+            self.kept = self.kept.select(slice(None, None, 2))
+            self._stride *= 2

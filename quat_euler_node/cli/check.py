@@ -8,24 +8,24 @@ import sys
 from textwrap import fill
 from typing import TYPE_CHECKING
 
-from quat_euler_node.checks.verdicts import CONSISTENT, INCONSISTENT, UNDECIDED, Verdict
+from quat_euler_node.checks.mount import mount_hints
+from quat_euler_node.checks.verdict import Reason, Result, Verdict
 from quat_euler_node.cli import recordings
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
 from quat_euler_node.cli.readout import Readout
-from quat_euler_node.converter import euler_from_quaternion, quaternion_from_euler
 from quat_euler_node.monitors.status import History
 from quat_euler_node.pipeline.input import Input
-from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.problems import Code, Problem, State, launch_arguments
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
 if TYPE_CHECKING:
     from quat_euler_node.ros.inputs.stream import Stream
 
-_STATUS = {CONSISTENT: 0, INCONSISTENT: 3, UNDECIDED: 4}
+_STATUS = {Result.CONSISTENT: 0, Result.INCONSISTENT: 3, Result.UNDECIDED: 4}
 
-# Live: the seconds of turning after which a verdict stands, and the seconds to wait for them.
-_TURNING, _SECONDS = 8.0, 60.0
+# Live: the seconds to wait for a verdict.
+_SECONDS = 60.0
 
 _UNSEEN = 'This cannot see where north is, nor which way the sensor faces on the robot.'
 
@@ -51,35 +51,24 @@ def run(arguments: argparse.Namespace) -> int:
     verdict = source.consistency.verdict()
     doubts = [p for p in problems if p.state is State.DOUBTFUL and not p.code.is_finding]
     others = [doubt.describe() for doubt in doubts]
-    if any(doubt.code is Code.ALTERNATING for doubt in doubts) and verdict.verdict == CONSISTENT:
-        verdict.verdict = UNDECIDED
-    hints = [] if verdict.is_contradicted else _mount_hint(source)
+    if any(doubt.code is Code.ALTERNATING for doubt in doubts):
+        verdict.reasons.setdefault(Reason.POOR_FIT, 'The samples alternate.')
+    assert source.last, 'a sample has come'
+    hints = mount_hints(
+        verdict.up_in_sensor, source.calibration.axes, source.converter.settings.mount_rpy_deg,
+        source.last.view.sensor or source.last.view.frame)
 
     if arguments.json:
         print(json.dumps({
-            'topic': topic, 'verdict': verdict.verdict,
-            'findings': [finding._asdict() for finding in verdict.findings],
+            'topic': topic, 'verdict': verdict.result.value,
+            'findings': [{'kind': f.code.value, 'text': f.text} for f in verdict.findings],
+            'heading_error_deg': verdict.heading_error_deg,
             'settings': verdict.settings, 'arguments': _flags(verdict),
             'evidence': verdict.evidence, 'notes': [*verdict.notes, _UNSEEN], 'doubts': others,
             'hints': hints}))
     else:
         _print(topic, verdict, [*(f'Also: {t}' for t in others), *(f'Hint: {t}' for t in hints)])
-    return _STATUS[verdict.verdict]
-
-
-def _mount_hint(source: Input) -> list[str]:
-    """Return the hint for a body that, with the mount in use, keeps far from level."""
-    motion = source.consistency.motion
-    if not (mount := motion and motion.levelling_mount(source.calibration.axes)):
-        return []
-    roll, pitch, _ = euler_from_quaternion(
-        quaternion_from_euler(mount, 'rpy', degrees=True), 'rpy',
-        mount_rpy_deg=source.converter.settings.mount_rpy_deg)
-    if math.cos(roll) * math.cos(pitch) > 0.5:
-        return []
-    return [
-        'As read, the robot lies on its side or its back. If it was level, the mount is '
-        f'--mount-rpy-deg {",".join(map(str, mount))}.']
+    return _STATUS[verdict.result]
 
 
 def _flags(verdict: Verdict) -> list[str]:
@@ -92,13 +81,13 @@ def _flags(verdict: Verdict) -> list[str]:
 
 
 def _print(topic: str, verdict: Verdict, asides: list[str]) -> None:
-    print(f'{topic}: {verdict.verdict}')
-    findings = (f'{finding.kind}: {finding.text}' for finding in verdict.findings)
+    print(f'{topic}: {verdict.result.value}')
+    findings = (f'{finding.code.value}: {finding.text}' for finding in verdict.findings)
     for text in *findings, *verdict.evidence, *verdict.notes, *asides, _UNSEEN:
         print(fill(f'  {text}', 99, subsequent_indent='    ', break_on_hyphens=False))
     if verdict.settings:
         print(f'Add to a command:    {" ".join(_flags(verdict))}')
-        print(f'Add to ros2 launch:  {verdict.launch_arguments()}')
+        print(f'Add to ros2 launch:  {launch_arguments(verdict.settings)}')
 
 
 def _read(arguments: argparse.Namespace, settings: Settings) -> _Result:
@@ -141,12 +130,11 @@ def _listen(arguments: argparse.Namespace, settings: Settings) -> _Result:
 
 def _show_progress(stream: 'Stream', readout: Readout) -> bool:
     """Show how far it is, and return whether more time would add nothing."""
-    source, motion = stream.input, stream.input.consistency.motion
-    if not motion:
+    source = stream.input
+    if not source.counts.converted:
         readout.show(source.status.describe())
         return False
-    turning, samples = motion.turning_seconds, source.counts.converted
+    verdict = source.consistency.verdict()
+    turning, samples = verdict.turning_seconds, source.counts.converted
     readout.show(f'{samples:,} samples, {turning:.0f} s of turning. Tilt and turn it.')
-    if motion.is_frozen or not source.consistency.has_motion:
-        return True
-    return turning >= _TURNING and motion.verdict().verdict != UNDECIDED
+    return verdict.is_final

@@ -1,79 +1,141 @@
 """A sensor that contradicts itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+import math
 
 import numpy as np
 
-from quat_euler_node.checks.judging import Subject
-from quat_euler_node.checks.motion import Motion
-from quat_euler_node.checks.readings import UPS
-from quat_euler_node.checks.verdicts import Verdict
-from quat_euler_node.checks.windows import STEP
-from quat_euler_node.core.axes import axes_named
+from quat_euler_node.checks.conclusion import NO_GYRO, conclude
+from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.motion import BLOCK_WINDOWS, Motion
+from quat_euler_node.checks.series import RESTART_SECONDS
+from quat_euler_node.checks.stamps import SECOND, StampChecker
+from quat_euler_node.checks.verdict import Reason, Verdict
+from quat_euler_node.checks.windows import WINDOW_SECONDS, Samples, Thinner
 from quat_euler_node.messages.batch import Batch
-from quat_euler_node.messages.layout import Layout
 from quat_euler_node.monitors.monitor import Context, Monitor
-from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.problems import Problem
 from quat_euler_node.settings import Settings
+
+# Batches wait until they cover this many seconds or hold this many samples.
+MAX_WAIT_SECONDS = BLOCK_WINDOWS * WINDOW_SECONDS
+MAX_WAITING_SAMPLES = 4096
+
+_CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
 
 
 class ConsistencyMonitor(Monitor):
-    """Compares the quaternion with the gyro and with gravity."""
+    """Compares the quaternion with the gyro and with gravity, and checks the stamps."""
 
-    def __init__(self, settings: Settings, keeps_all: bool = False) -> None:
-        """Start with nothing seen. `keeps_all` is needed for `verdict`."""
+    def __init__(self, settings: Settings, keeps_evidence: bool = False) -> None:
+        """Start with nothing seen. `keeps_evidence` is needed for `verdict`."""
         super().__init__(settings)
-        self._keeps_all = keeps_all
-        self._layout: Layout | None = None
-        self.motion: Motion | None = None
-        self.has_motion = False
-        self._due = -np.inf
+        self._keeps_evidence = keeps_evidence
+        self._stamps = StampChecker()
+        self._first_stamp_problem: Problem | None = None
+        self._last: Batch | None = None
+        self._motion: Motion | None = None  # none for a type with nothing to compare
+        self._waiting: list[Batch] = []
+        self._waiting_samples = 0
+        self._thinner = Thinner()
 
     def observe(self, batch: Batch) -> None:
-        """Thin the samples out, and add them to the evidence."""
-        layout = batch.layout
-        if layout is not self._layout or not self.motion:
-            world = axes_named(batch.axes).letters[:3]
-            x, y, z = ((letter == 'u') - (letter == 'd') for letter in world)
-            self._layout, self.motion = layout, Motion(Subject(
-                layout.holds, self.settings.inverse, [*UPS.values()].index((x, y, z)),
-                layout.is_array, self.settings.rates_from == 'gyro'),
-                'acceleration' in layout.roles, self._keeps_all)
-            self.has_motion = bool({'angular_velocity', 'acceleration'} & layout.roles.keys())
-        if not self.has_motion:
+        """Check the stamps, and collect the samples until there are enough to work on."""
+        if not self._last or batch.layout is not self._last.layout:
+            self._start(batch)
+        self._last = batch
+        self._stamps.observe(batch.stamps)
+        self._first_stamp_problem = self._first_stamp_problem or self._stamps.problem
+        if not self._motion:
             return
-        times = np.where(batch.stamps == 0, batch.arrivals, batch.stamps / 1e9)
-        self.motion.is_well_timed &= bool(batch.stamps.all())
-        kept = []
-        for index, time in enumerate(times.tolist()):
-            if time >= self._due or time < self._due - 2:
-                kept.append(index)
-                self._due = time + STEP
-        if kept:
-            few = batch.select(kept)
-            for row in np.column_stack([
-                    times[kept], few.quaternions, few.angular_velocities, few.accelerations,
-            ]).tolist():
-                self.motion.add(row)
+        self._waiting.append(batch)
+        self._waiting_samples += len(batch)
+        first, last = self._waiting[0].samples[0], batch.last
+        by_stamps = last.stamp[0] - first.stamp[0] + (last.stamp[1] - first.stamp[1]) / SECOND
+        seconds = max(by_stamps, last.arrival - first.arrival)
+        if seconds >= MAX_WAIT_SECONDS or self._waiting_samples >= MAX_WAITING_SAMPLES:
+            self._hand_over()
 
     def restart(self) -> None:
-        """Start new windows."""
-        self._due = -np.inf
-        self.finish()
+        """Use what has come, and start a new series."""
+        self._hand_over()
+        self._start_a_new_series()
 
     def finish(self) -> None:
         """Use all that has come."""
-        if self.motion:
-            self.motion.interrupt()
-
-    def verdict(self) -> Verdict:
-        """Return the verdict on all the samples."""
-        assert self.motion, 'a sample has come'
-        return self.motion.verdict()
+        self._hand_over()
+        if self._motion:
+            self._motion.digest()
 
     def problems(self, context: Context) -> Iterator[Problem]:
-        """Yield the verdict on the latest motion, if that is a fault."""
-        if self.motion and self.motion.alarm:
-            alarm = self.motion.alarm
-            kind = alarm.findings[0].kind if alarm.findings else 'unexplained'
-            yield Problem(Code(kind), State.DOUBTFUL, alarm.describe())
+        """Yield the doubts about the stamps and about the latest motion."""
+        if self._stamps.problem:
+            yield self._stamps.problem
+        if self._motion:
+            yield from self._motion.doubts
+
+    def values(self) -> Mapping[str, object]:
+        """Return how often the quaternion has jumped."""
+        if not self._motion:
+            return {'jumps': 0}
+        return {'jumps': self._motion.jumps.count}
+
+    def verdict(self) -> Verdict:
+        """Return the verdict on all the samples. Before `finish` it lacks the last seconds."""
+        assert self._keeps_evidence, 'keeps_evidence was not set'
+        if self._motion:
+            verdict = conclude(self._motion)
+        else:
+            verdict = Verdict(reasons={Reason.NO_GYRO: NO_GYRO}, is_final=True)
+        if self._first_stamp_problem:
+            verdict.findings.insert(0, self._first_stamp_problem)
+        return verdict
+
+    def _start(self, batch: Batch) -> None:
+        """Start again with a new message type."""
+        layout = batch.layout
+        self._motion, self._waiting, self._waiting_samples = None, [], 0
+        self._thinner = Thinner()
+        if 'angular_velocity' in layout.roles or 'acceleration' in layout.roles:
+            config = SensorConfig(
+                layout.holds, self.settings.inverse, batch.axes, layout.is_array,
+                is_imu='acceleration' in layout.roles,
+                uses_gyro=self.settings.rates_from == 'gyro')
+            self._motion = Motion(config, self._keeps_evidence)
+
+    def _start_a_new_series(self) -> None:
+        self._thinner = Thinner()
+        if self._motion:
+            self._motion.restart()
+
+    def _hand_over(self) -> None:
+        """Thin out the samples that wait, and add them to the motion."""
+        if not (self._waiting and self._motion):
+            return
+        batches, self._waiting, self._waiting_samples = self._waiting, [], 0
+        samples = [sample for batch in batches for sample in batch.samples]
+        waiting = Batch(samples, batches[0].layout, batches[0].axes)
+        stamps = np.concatenate([batch.stamps for batch in batches])
+
+        # A few zero stamps among true ones are left out. If most are zero, arrivals have to do.
+        is_mostly_stamped = 2 * int(np.count_nonzero(stamps)) > len(stamps)
+        has_own_times = is_mostly_stamped and not self._stamps.problem
+        if has_own_times:
+            times = np.where(stamps == 0, -math.inf, stamps / SECOND)
+        else:
+            times = waiting.arrivals
+        if has_own_times != self._motion.has_own_times:
+            self._start_a_new_series()
+            self._motion.has_own_times = has_own_times
+        elif times.max() < self._thinner.latest - RESTART_SECONDS:
+            self._start_a_new_series()  # the clock of the arrivals has jumped back
+
+        kept = self._thinner.keep(times)
+        if len(kept):
+            self._motion.add(self._read(waiting.select(kept.tolist()), times[kept]))
+
+    def _read(self, batch: Batch, times: np.ndarray) -> Samples:
+        quaternions = batch.quaternions
+        if self.settings.inverse:
+            quaternions = quaternions * _CONJUGATE
+        return Samples(times, quaternions, batch.angular_velocities, batch.accelerations)

@@ -1,28 +1,88 @@
-"""Putting a simulated run through the pipeline, as `check` and the node do."""
+"""Putting a simulated run through the check: as arrays, which is fast, or as messages."""
 
-from types import SimpleNamespace
+from dataclasses import dataclass
 
+import numpy as np
 from sensor_msgs.msg import Imu
 
-from inputs import make_input
+from inputs import FakeClock, make_input
+from motions import inverse
+from quat_euler_node.checks.conclusion import conclude
+from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.motion import Motion
+from quat_euler_node.checks.verdict import Verdict
+from quat_euler_node.checks.windows import Samples, Thinner
 from quat_euler_node.messages.schema import from_class
 from quat_euler_node.monitors.monitor import Context
 
 SCHEMA = from_class(Imu)
 
 
-def judged(run, **values):
-    """Return the verdict, and the seconds at which the watch had doubts, with those."""
-    source = make_input(SCHEMA, keeps_evidence=True, **values)
-    doubts, due = {}, 0
-    for time, data in zip((run.times - run.times[0]).tolist(), run.messages(), strict=True):
+@dataclass
+class Judged:
+    """The verdict, and the watch's doubts by the second at which it had them."""
+
+    verdict: Verdict
+    doubts: dict
+    jumps: int
+
+    @property
+    def result(self):
+        return self.verdict.result.value
+
+    @property
+    def kinds(self):
+        return {finding.code.value for finding in self.verdict.findings}
+
+    @property
+    def settings(self):
+        return self.verdict.settings
+
+    @property
+    def doubted(self):
+        return {doubt.code.value for doubts in self.doubts.values() for doubt in doubts}
+
+    @property
+    def text(self):
+        findings = [finding.text for finding in self.verdict.findings]
+        return ' '.join([*findings, *self.verdict.evidence, *self.verdict.notes])
+
+
+def as_read(run, fields_hold='xyzw', **settings):
+    """Return the quaternions after fields_hold and inverse."""
+    q = run.q[:, [fields_hold.index(part) for part in 'xyzw']]
+    return inverse(q) if settings.get('inverse') else q
+
+
+def judged(run, rates_from='gyro', has_own_times=True, **settings):
+    """Feed the arrays of a run, four seconds at a time as the monitor does."""
+    motion = Motion(SensorConfig(uses_gyro=rates_from == 'gyro', **settings), keeps_all=True)
+    motion.has_own_times = has_own_times
+    samples = Samples(run.times, as_read(run, **settings), run.gyro, run.force)
+    samples = samples.select(Thinner().keep(run.times))
+    seconds = np.arange(4, run.times[-1] - run.times[0] + 4, 4)
+    doubts, start = {}, 0
+    for second, end in zip(
+            seconds, np.searchsorted(samples.times, run.times[0] + seconds) + 1, strict=True):
+        if len(block := samples.select(slice(start, end))):
+            motion.add(block)
+        start = end
+        if motion.doubts:
+            doubts[int(second)] = motion.doubts
+    motion.digest()
+    return Judged(conclude(motion), doubts, motion.jumps.count)
+
+
+def judged_messages(run, stamps=None, **settings):
+    """Feed a run to an input as Imu messages, which arrive at the run's times."""
+    clock = FakeClock()
+    source = make_input(SCHEMA, clock=clock, keeps_evidence=True, **settings)
+    doubts, due = {}, 1
+    for clock.time, data in zip(run.times.tolist(), run.messages(stamps), strict=True):
         source.topic.feed(data)
-        if time > due:
+        if clock.time - run.times[0] > due:
+            if found := source.review(Context(clock.time)).problems:
+                doubts[due] = found
             due += 1
-            if found := source.review(Context(time)).problems:
-                doubts[due - 1] = found
     source.finish()
-    verdict = source.consistency.verdict()
-    return SimpleNamespace(
-        **vars(verdict), kinds={finding.kind for finding in verdict.findings}, doubts=doubts,
-        mount=source.consistency.motion.levelling_mount(source.calibration.axes))
+    return Judged(source.consistency.verdict(), doubts, source.values()['jumps'])

@@ -21,7 +21,7 @@ def bag(tmp_path):
     return write
 
 
-def test_a_sound_sensor_is_consistent_and_the_limits_are_said(cli, bag):
+def test_a_healthy_sensor_is_consistent_and_the_limits_are_said(cli, bag):
     result = cli('check', bag())
     assert (result.status, result.err) == (0, '')
     assert result.out.startswith('/imu: consistent\n') and 'where north is' in result.out
@@ -33,7 +33,7 @@ def test_a_sensor_at_rest_is_undecided(cli, bag):
 
 
 @pytest.mark.parametrize('fault', [fault for fault in FAULTS if FAULTS[fault][2]])
-def test_the_printed_arguments_mend_the_fault(cli, bag, fault):
+def test_the_printed_arguments_fix_the_fault(cli, bag, fault):
     path = bag(fault)
     result = cli('check', path)
     arguments = result.out.partition('Add to a command:')[2].splitlines()[0].split()
@@ -48,7 +48,7 @@ def test_json_is_one_object(cli, bag):
     assert found['settings'] == {'fields_hold': 'wxyz', 'axes': 'ned'}
 
 
-def test_a_setting_that_spoils_a_sound_sensor_is_taken_back(cli, bag):
+def test_a_setting_that_breaks_a_healthy_sensor_is_taken_back(cli, bag):
     found = json.loads(cli('check', bag(), '--inverse', '--json').out)
     assert (found['settings'], found['arguments']) == ({'inverse': False}, ['--no-inverse'])
 
@@ -95,7 +95,7 @@ def test_odometry_is_checked_against_its_twist(cli, tmp_path):
 
 
 @pytest.mark.parametrize(('holds', 'settings'), [('wxyz', {}), ('xyzw', {'order': 'xyzw'})])
-def test_px4s_odometry_is_checked_and_mended_by_order(cli, tmp_path, holds, settings):
+def test_px4s_odometry_is_checked_and_fixed_by_order(cli, tmp_path, holds, settings):
     name, recording, run = 'px4_msgs/msg/VehicleOdometry', Recording(), simulate('hand', 0)
     recording.define(name, 'uint64 timestamp\nfloat32[4] q\nfloat32[3] angular_velocity')
     for time, q, gyro in zip(run.times, run.q, run.gyro, strict=True):

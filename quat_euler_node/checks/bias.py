@@ -1,0 +1,116 @@
+"""The gyro's bias, from the times when the sensor rests."""
+
+from collections import deque
+from enum import Enum
+import math
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from quat_euler_node.checks.windows import Windows
+
+# A rest lasts for this many whole windows in a row, which is 2 s.
+REST_WINDOWS = 5
+
+# All rates are in rad/s. The largest bias in the data sheets of consumer gyros is 20 deg/s.
+MAX_BIAS = 0.35
+
+# A quaternion rests below this rate (17 degrees a minute), and a gyro below the second (34). Both
+# are less than the rate that counts as drift.
+MAX_QUATERNION_REST_RATE = 0.005
+MAX_GYRO_REST_RATE = 0.01
+
+# At rest the gyro's mean over a window changes by no more than this, beyond its noise.
+MAX_WOBBLE = 0.02
+
+# A real turn can cancel a bias, so that the gyro seems to rest, but hardly this many times.
+MIN_GYRO_RESTS = 3
+
+# A bias changes with the temperature, so only the latest rests count.
+MAX_RESTS = 100
+
+
+class BiasSource(Enum):
+    """What the estimate of the bias comes from."""
+
+    UNKNOWN = 'neither has rested'
+    QUATERNION_RESTED = 'the quaternion rested, and the gyro read its bias'
+    GYRO_RESTED = 'the gyro read almost nothing while the quaternion moved'
+
+
+class _Motion(NamedTuple):
+    """The mean rates of a window or of a rest, about x, y and z."""
+
+    quaternion: list[float]
+    gyro: list[float]
+
+
+class BiasEstimator:
+    """Learns the bias from windows that are calibrated. A window with a gap ends a rest."""
+
+    def __init__(self) -> None:
+        """Start with no bias."""
+        self.bias = np.zeros(3)
+        self.source = BiasSource.UNKNOWN
+        self._steady: list[_Motion] = []  # the latest windows, as long as the gyro is steady
+        self._quaternion_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
+        self._gyro_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
+
+    def observe(self, windows: Windows) -> None:
+        """Look at the next windows."""
+        has_rested = False
+        for is_whole, seconds, turn, gyro_turn, noise, jitter in zip(
+            windows.is_whole.tolist(), windows.seconds.tolist(), windows.body_turn.tolist(),
+            windows.gyro_turn.tolist(), windows.gyro_noise.tolist(), windows.jitter.tolist(),
+            strict=True,
+        ):
+            if not is_whole or math.hypot(*gyro_turn) > MAX_BIAS * seconds:
+                self._steady = []
+                continue
+            motion = _Motion([x / seconds for x in turn], [x / seconds for x in gyro_turn])
+            wobble = MAX_WOBBLE + noise / seconds
+            if self._steady and math.dist(motion.gyro, self._steady[0].gyro) > wobble:
+                self._steady = []
+            self._steady.append(motion)
+            if len(self._steady) == REST_WINDOWS:
+                has_rested |= self._note_rest(min(jitter / seconds / REST_WINDOWS, MAX_WOBBLE))
+        if has_rested:
+            self._estimate()
+
+    def interrupt(self) -> None:
+        """Take note that the next window does not follow on from the last."""
+        self._steady = []
+
+    def _note_rest(self, quaternion_noise: float) -> bool:
+        mean = _Motion(
+            _mean([motion.quaternion for motion in self._steady]),
+            _mean([motion.gyro for motion in self._steady]))
+        if math.hypot(*mean.quaternion) < MAX_QUATERNION_REST_RATE + quaternion_noise:
+            self._quaternion_rests.append(mean)
+        elif math.hypot(*mean.gyro) < MAX_GYRO_REST_RATE:
+            self._gyro_rests.append(mean)
+        else:
+            del self._steady[0]
+            return False
+        self._steady = []
+        return True
+
+    def _estimate(self) -> None:
+        # If both have rested at different times, the quaternion gets the benefit of the doubt.
+        if len(self._gyro_rests) >= MIN_GYRO_RESTS * max(len(self._quaternion_rests), 1):
+            self.source, rests = BiasSource.GYRO_RESTED, self._gyro_rests
+        elif self._quaternion_rests:
+            self.source, rests = BiasSource.QUATERNION_RESTED, self._quaternion_rests
+        else:
+            return
+        for axis in range(3):
+            reading = median([rest.gyro[axis] for rest in rests])
+            excess = reading - median([rest.quaternion[axis] for rest in rests])
+            # What the quaternion shows too is a slow turn, and what it alone shows is its drift.
+            # Neither is bias, so take the smaller of the two, or nothing if their signs differ.
+            self.bias[axis] = median([0.0, reading, excess])
+
+
+def _mean(vectors: list[list[float]]) -> list[float]:
+    return [sum(parts) / len(parts) for parts in zip(*vectors, strict=True)]

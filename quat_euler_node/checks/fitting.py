@@ -1,0 +1,132 @@
+"""How well each hypothesis fits some windows."""
+
+from dataclasses import dataclass
+from itertools import permutations, product
+import math
+
+import numpy as np
+
+from quat_euler_node.checks.gravity import explained_tilt
+from quat_euler_node.checks.hypotheses import GyroFrame, HypothesisTable
+from quat_euler_node.checks.vectors import TINY, angle_between, direction, dot, length
+from quat_euler_node.checks.windows import BIAS_ALLOWANCE, Windows
+
+# Errors below these are within the flaws of a healthy sensor, and so tell no hypothesis from
+# another: a gyro's scale and lag, the alignment of its axes, and an accelerometer's offset.
+SIZE_ERROR_FLOOR = 0.1
+AXIS_ERROR_FLOOR = 0.01
+TILT_ERROR_FLOOR = math.radians(2)
+
+# Every way to exchange and negate three axes but the identity, and the rotations among them.
+_SIGNED_PERMUTATIONS = np.array([
+    np.eye(3)[list(order)] * signs
+    for order, signs in product(permutations(range(3)), product((1, -1), repeat=3))])[1:]
+_RIGHT_ANGLE_ROTATIONS = _SIGNED_PERMUTATIONS[np.linalg.det(_SIGNED_PERMUTATIONS) > 0]
+
+
+@dataclass
+class TurnErrors:
+    """How some predicted turns differ from the gyro's. The last axis is the window."""
+
+    rate: np.ndarray  # the difference in rad/s
+    relative: np.ndarray  # the difference over the geometric mean of the two sizes
+    is_significant: np.ndarray  # it is more than bias and noise explain
+
+    def misses(self, limit: float) -> np.ndarray:
+        """Count the windows that are off by more than a relative limit."""
+        return ((self.relative > limit) & self.is_significant).sum(axis=-1)
+
+
+@dataclass
+class Fit:
+    """The first axis of each array is the hypothesis, and the second, if any, is the window."""
+
+    gyro_axes: np.ndarray  # the matrices from the quaternion's body axes to the gyro's
+    accelerometer_axes: np.ndarray
+    turn_errors: TurnErrors
+    tilt_errors: np.ndarray  # the angle between up and the acceleration
+    tilt_excess: np.ndarray  # the same, less what the acceleration's size explains
+
+    # The mean error in each of the three tests, plus its floor.
+    size_error: np.ndarray  # of the turns, along the gyro's axis
+    axis_error: np.ndarray  # of the turns, across it
+    tilt_error: np.ndarray
+
+
+def compare_turns(predicted: np.ndarray, turning: Windows) -> TurnErrors:
+    """Compare predicted turns, with shape (..., windows, 3), with those of the gyro."""
+    # An axis that never reads anything is not measured, as in planar odometry.
+    difference = length((predicted - turning.gyro_turn) * turning.is_measured)
+    mean_size = np.sqrt(length(turning.body_turn) * length(turning.gyro_turn))
+    return TurnErrors(
+        rate=difference / turning.seconds,
+        relative=difference / (mean_size + TINY),
+        is_significant=difference > turning.tolerance + turning.gyro_noise)
+
+
+def predict(maps: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Apply maps with shape (h, 3, 9) to n rows of nine values, for a shape of (h, n, 3)."""
+    return values.reshape(-1, 9) @ maps.transpose(0, 2, 1)
+
+
+def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Fit:
+    """Fit each hypothesis to windows that turn, in radians, and that feel gravity, in g."""
+    mirrored = turning.body_turn - 2 * turning.yaw_change[:, None] * turning.rotation[:, 2]
+    turns = predict(table.turn_maps, np.hstack([turning.body_turn, turning.world_turn, mirrored]))
+    ups = predict(table.up_maps, with_gravity.rotation)
+    gyro_axes, accelerometer_axes = _fit_axes(table, turns, ups, turning, with_gravity)
+    turns = turns @ gyro_axes.transpose(0, 2, 1)
+    tilt_errors = angle_between(
+        ups @ accelerometer_axes.transpose(0, 2, 1), with_gravity.acceleration)
+    explained = explained_tilt(length(with_gravity.acceleration))
+    size_error, axis_error = _mean_turn_errors(turns, turning)
+    return Fit(
+        gyro_axes, accelerometer_axes, compare_turns(turns, turning), tilt_errors,
+        tilt_excess=tilt_errors - explained,
+        size_error=size_error + SIZE_ERROR_FLOOR,
+        axis_error=axis_error + AXIS_ERROR_FLOOR,
+        tilt_error=_mean(tilt_errors) + _mean(explained) + TILT_ERROR_FLOOR)
+
+
+def _mean_turn_errors(turns: np.ndarray, turning: Windows) -> tuple[np.ndarray, np.ndarray]:
+    """Return the errors along and across the gyro's turns, as shares of those."""
+    residuals = (turns - turning.gyro_turn) * turning.is_measured
+    # The gyro may have a bias that was never seen at rest. Each hypothesis may choose its own.
+    bias = residuals.sum(axis=1) / (turning.seconds.sum() + TINY)
+    bias = np.clip(bias, -BIAS_ALLOWANCE, BIAS_ALLOWANCE)
+    residuals -= bias[:, None, :] * turning.seconds[:, None]
+    along = np.abs(dot(residuals, direction(turning.gyro_turn)))
+    across = np.sqrt(np.maximum(dot(residuals, residuals) - along ** 2, 0.0))
+    size = _mean(length(turning.body_turn)) + TINY
+    return _mean(along) / size, _mean(across) / size
+
+
+def _fit_axes(
+    table: HypothesisTable, turns: np.ndarray, ups: np.ndarray, turning: Windows,
+    with_gravity: Windows,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the axes of the gyro and of the accelerometer that suit each hypothesis best."""
+    # This is Wahba's problem: the best matrix has the largest sum of products with these.
+    of_gyro = turning.gyro_turn.T @ turns
+    of_gyro /= (length(turning.gyro_turn) * length(turning.body_turn)).sum() + TINY
+    of_both = of_gyro + direction(with_gravity.acceleration).T @ ups / max(len(with_gravity), 1)
+
+    shared = np.tile(np.eye(3), (len(turns), 1, 1))
+    swapped, rotated = table.by_frame[GyroFrame.SWAPPED], table.by_frame[GyroFrame.ROTATED]
+    shared[swapped] = _best_of(_RIGHT_ANGLE_ROTATIONS, of_both[swapped])
+    for index in rotated:
+        left, _, right = np.linalg.svd(of_both[index])
+        shared[index] = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+    gyro_axes, miswired = shared.copy(), table.by_frame[GyroFrame.MISWIRED]
+    gyro_axes[miswired] = _best_of(_SIGNED_PERMUTATIONS, of_gyro[miswired])
+    return gyro_axes, shared
+
+
+def _best_of(matrices: np.ndarray, products: np.ndarray) -> np.ndarray:
+    scores = products.reshape(-1, 9) @ matrices.reshape(-1, 9).T
+    return matrices[scores.argmax(axis=1)]
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    """Return the mean over the windows, or 0 if there are none."""
+    return values.sum(axis=-1) / max(values.shape[-1], 1)

@@ -1,0 +1,219 @@
+"""Judgements and faults in plain words, with the settings that fix them."""
+
+import math
+
+import numpy as np
+
+from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.drift import Drift
+from quat_euler_node.checks.explanations import Explanation
+from quat_euler_node.checks.freeze import Freeze
+from quat_euler_node.checks.hypotheses import GyroFrame, are_opposite
+from quat_euler_node.checks.judging import Judgement, Outcome
+from quat_euler_node.checks.jumps import Jump
+from quat_euler_node.checks.tilt import Tilt
+from quat_euler_node.checks.vectors import rotation_angle
+from quat_euler_node.checks.windows import BIAS_ALLOWANCE
+from quat_euler_node.problems import Code, Problem, State, launch_arguments
+
+MOVE_IT = 'Tilt it and turn it, for ten seconds or more.'
+TEST_BY_HAND = (
+    'Test it by hand, with the default convention. Turn it left: heading must rise. Lift the '
+    'nose: attitude must rise. Lower the right side: bank must rise.')
+
+# A longer list of explanations helps nobody.
+MAX_LISTED = 3
+
+_UP_NAMES = {
+    'enu': '+z', 'ned': '-z', 'y_up': '+y', 'optical': '-y', 'uen/ufl': '+x', 'dne/dfr': '-x'}
+_RATES = {'rates_from': 'quaternion'}
+
+
+def contradiction(judgement: Judgement, config: SensorConfig) -> list[Problem]:
+    """Return the findings for a sensor that contradicts itself."""
+    if judgement.outcome is Outcome.EXPLAINED:
+        return _explained(judgement.explanations[0], config, judgement.is_flat)
+    if judgement.outcome is Outcome.AMBIGUOUS:
+        return [_finding(Code.UNEXPLAINED, ambiguity(judgement, config))]
+    if not judgement.fails_gyro:
+        return [_off_gravity(judgement.given.tilt_error)]
+    return [_finding(Code.UNEXPLAINED, (
+        f"{_disagreement(judgement)}, and no setting fixes that. Check the driver's scales, axes "
+        'and stamps.'))]
+
+
+def ambiguity(judgement: Judgement, config: SensorConfig) -> str:
+    """List the explanations of which none is sure, and say how to tell them apart."""
+    causes = [_cause(each, config) for each in judgement.explanations[:MAX_LISTED]]
+    if len(causes) == 1:
+        found = f'The likeliest cause is that {causes[0]}. No setting is sure to fix it.'
+    else:
+        numbered = [f'({number}) {cause}' for number, cause in enumerate(causes, 1)]
+        found = (
+            'These causes fit about equally well and give different angles, so no setting is '
+            f'advised: {"; ".join(numbered)}.')
+    return f'{_disagreement(judgement)}. {found} {TEST_BY_HAND}'
+
+
+def unsure(judgement: Judgement) -> Problem:
+    """Return the watch's doubt about a contradiction whose cause it does not know."""
+    return _finding(Code.UNEXPLAINED, (
+        f'{_disagreement(judgement)}. To find the cause, run `quat_euler check` while you tilt '
+        'and turn the sensor.'))
+
+
+def frozen(freeze: Freeze) -> Problem:
+    """Return the finding for a quaternion that stood still."""
+    moves = 'gravity moves'
+    if freeze.fastest > BIAS_ALLOWANCE:
+        moves = f'the gyro reads up to {freeze.fastest:.2g} rad/s'
+    return _finding(Code.FROZEN, (
+        f'The quaternion is frozen: it stands still for {freeze.end - freeze.start:.0f} s while '
+        f'{moves}. The driver may not estimate an orientation; try its filtered topic.'))
+
+
+def drifting(drift: Drift) -> Problem:
+    """Return the finding for a heading that leaves its gyro."""
+    return _finding(Code.DRIFT, (
+        f'{_slide(drift)}, and no bias of the gyro explains that. A disturbed magnetometer does '
+        'this, and so does a wrong scale. To see which of the two is right, run `quat_euler '
+        'check --against` another topic.'))
+
+
+def bias_or_drift(drift: Drift) -> str:
+    """Describe a steady slide that may be the gyro's bias."""
+    return (
+        f'{_slide(drift)}, at a steady rate. Either may be at fault: the heading may drift, or '
+        'the gyro may have a bias. Let the sensor rest for ten seconds during the check.')
+
+
+def jumped(jump: Jump, count: int) -> Problem:
+    """Return the finding for some jumps, of which this is one."""
+    how_often = ''
+    if count > 1:
+        how_often = f' It has jumped {count:,} times.'
+    return Problem(Code.JUMP, State.DOUBTFUL, (
+        f'The quaternion jumps by {math.degrees(jump.angle):.0f}° while the gyro shows no such '
+        f'turn.{how_often} The driver or its filter may have restarted; see its log.'), count)
+
+
+def tilted(tilt: Tilt) -> Problem:
+    """Return the finding for attitude and bank that stay off gravity."""
+    return _off_gravity(tilt.angle)
+
+
+def _off_gravity(angle: float) -> Problem:
+    return _finding(Code.TILT, (
+        f'Attitude and bank stay {math.degrees(angle):.0f}° off gravity, which is more than '
+        'turning and accelerating explain. No setting fixes that. Check the filter, and the '
+        "accelerometer's calibration and axes."))
+
+
+def _finding(code: Code, text: str, fix: dict[str, object] | None = None) -> Problem:
+    return Problem(code, State.DOUBTFUL, text, fix=fix or {})
+
+
+def _slide(drift: Drift) -> str:
+    slide = drift.slide
+    return (
+        f'The heading slides {abs(slide.degrees):.0f}° away from its own gyro within '
+        f'{max(slide.end - slide.start, 1):.0f} s')
+
+
+def _disagreement(judgement: Judgement) -> str:
+    if judgement.fails_gyro and judgement.fails_gravity:
+        return 'The quaternion contradicts the gyro and gravity'
+    if judgement.fails_gyro:
+        return 'The quaternion contradicts the gyro'
+    return 'The quaternion contradicts gravity'
+
+
+def _explained(explanation: Explanation, config: SensorConfig, is_flat: bool) -> list[Problem]:
+    findings = _quaternion_findings(explanation, config, is_flat)
+    if config.uses_gyro:
+        findings += _gyro_findings(explanation)
+    return findings
+
+
+def _quaternion_findings(
+    explanation: Explanation, config: SensorConfig, is_flat: bool,
+) -> list[Problem]:
+    best, given, findings = explanation.hypothesis, explanation.given, []
+    if best.fields_hold != given.fields_hold:
+        setting, holder = 'fields_hold', 'the fields x, y, z, w hold'
+        if config.is_array:
+            setting, holder = 'order', 'the array holds'
+        text = f'The components are misplaced: {holder} {", ".join(best.fields_hold)}.'
+        if is_flat:
+            text += ' Rarer orders fit this motion too; tilting the sensor would rule them out.'
+        findings.append(_finding(Code.MISPLACED, text, {setting: best.fields_hold}))
+    if best.inverse != given.inverse:
+        text = 'The quaternion turns the wrong way: it is the inverse rotation.'
+        if is_flat:
+            text += (
+                ' On a flat floor a gyro with the wrong sign looks the same, so test it first: '
+                'turn it left, and if yaw rises already, change nothing.')
+        findings.append(_finding(Code.INVERSE, text, {'inverse': best.inverse}))
+    if best.up != given.up:
+        code = Code.WRONG_UP
+        text = (
+            f"The accelerometer's up is the world's {_UP_NAMES[best.up]}, but `axes` takes "
+            f'{_UP_NAMES[given.up]} for up.')
+        if are_opposite(best.up, given.up):
+            code = Code.Z_DOWN
+            text += (
+                ' An accelerometer with the wrong sign looks the same, so test it first: turn it '
+                'left, and if yaw rises already, change nothing.')
+        findings.append(_finding(code, text, {'axes': explanation.axes}))
+    return findings
+
+
+def _gyro_findings(explanation: Explanation) -> list[Problem]:
+    frame, model, findings = explanation.hypothesis.gyro_frame, explanation.gyro_model, []
+    if model.scale != 1:
+        findings.append(_finding(Code.RATE_UNIT, 'The angular velocity is in deg/s.', {**_RATES}))
+    if frame is GyroFrame.WORLD:
+        text = "The angular velocity is about the world's axes."
+        findings.append(_finding(Code.RATE_FRAME, text, {**_RATES}))
+    if explanation.hypothesis.has_other_gyro_axes:
+        text = (
+            f'The quaternion and the gyro agree, but {_other_axes(explanation)}. The angles stay '
+            'as they are. To be sure of them, lift the nose: attitude must rise.')
+        findings.append(_finding(Code.GYRO_AXES, text, {**_RATES}))
+    return findings
+
+
+def _other_axes(explanation: Explanation) -> str:
+    frame, matrix = explanation.hypothesis.gyro_frame, explanation.gyro_model.gyro_axes
+    sensors = 'the gyro and the accelerometer are'
+    if frame is GyroFrame.MISWIRED:
+        sensors = 'the gyro is'
+    if frame is GyroFrame.ROTATED:
+        angle = math.degrees(rotation_angle(matrix))
+        return f"{sensors} in axes that are rotated by {angle:.0f}° from the quaternion's"
+    names = []
+    for row in matrix:
+        axis = int(np.abs(row).argmax())
+        names.append('-' * bool(row[axis] < 0) + 'xyz'[axis])
+    return f"{sensors} in other axes, with x, y, z along the quaternion's {', '.join(names)}"
+
+
+def _cause(explanation: Explanation, config: SensorConfig) -> str:
+    """Return a clause that says what an explanation takes to be wrong."""
+    hypothesis, parts = explanation.hypothesis, []
+    fixes: dict[str, object] = {}
+    for finding in _quaternion_findings(explanation, config, is_flat=False):
+        fixes.update(finding.fix)
+    if fixes:
+        parts.append(f'the quaternion needs {launch_arguments(fixes)}')
+    if hypothesis.is_heading_mirrored:
+        parts.append('the driver gives only the yaw, or else the gyro, the wrong sign')
+    if explanation.gyro_model.scale != 1:
+        parts.append('the gyro is in deg/s')
+    if hypothesis.gyro_frame is GyroFrame.WORLD:
+        parts.append("the gyro is about the world's axes")
+    if hypothesis.has_other_gyro_axes:
+        parts.append(_other_axes(explanation))
+    if not explanation.changes_angles:
+        parts.insert(0, 'the angles are right')
+    return ' and '.join(parts)
