@@ -3,6 +3,7 @@
 from contextlib import suppress
 from itertools import count
 import os
+import posixpath
 import signal
 import subprocess
 from time import monotonic
@@ -10,8 +11,10 @@ from types import SimpleNamespace
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3Stamped
+from rcl_interfaces.srv import SetParametersAtomically
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 
@@ -152,9 +155,15 @@ class Robot:
         return self.wait(find, sending)
 
     def call(self, service_type, name, sending=(), **request):
-        """Call one of the node's services."""
-        client = self.node.create_client(service_type, f'quat_euler/{name}')
+        """Call one of the node's services, or one with an absolute name."""
+        client = self.node.create_client(service_type, posixpath.join('quat_euler', name))
         self.wait(client.service_is_ready, sending)
         future = client.call_async(service_type.Request(**request))
         self.wait(future.done, sending)
         return future.result()
+
+    def set_parameters(self, values):
+        """Set some of the node's parameters at once, and return the result."""
+        messages = [Parameter(key, value=item).to_parameter_msg() for key, item in values.items()]
+        return self.call(
+            SetParametersAtomically, 'set_parameters_atomically', parameters=messages).result

@@ -26,7 +26,7 @@ GROUP_SECONDS = 0.2
 _MAX_GROUPS = 25
 
 # A latched input is a stream, whose silence is a fault, from 10 Hz on. This allows for jitter.
-_STREAM_RATE = 9.5
+STREAM_RATE = 9.5
 
 # The rate is the median over this many groups, so that one gap or one burst does not change it.
 RATE_GROUPS = 5
@@ -80,7 +80,7 @@ class ArrivalHistory(Monitor):
             self._add(arrivals)
         if self.new_groups:
             self.usual_timeout = max(DEFAULT_MAX_AGE, _TIMEOUT_PERIODS * self.period())
-            self.is_stream = self.is_stream or self.rate() >= _STREAM_RATE
+            self.is_stream = self.is_stream or self.rate() >= STREAM_RATE
 
         is_held = context.is_latched and self.count > 0 and not self.is_stream
         self.is_sporadic = is_held or max_age == NONE

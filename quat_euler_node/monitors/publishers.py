@@ -3,13 +3,14 @@
 from collections import Counter, deque
 from collections.abc import Hashable, Iterable, Iterator
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from quat_euler_node.core.alternation import Alternation
 from quat_euler_node.core.quaternions import Components
 from quat_euler_node.messages.batch import Batch
-from quat_euler_node.messages.sample import Sample
+from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.monitors.monitor import Context, Monitor, RecentEvent
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
@@ -22,11 +23,19 @@ _JUMPS_OF_ONE = math.radians(10), math.radians(135)
 
 _FLIPS = 'as the pose of a small or distant fiducial marker does'
 
-# Duplicates are looked for among this many samples, of which this many must differ.
-_MAX_SAMPLES, _MIN_DIFFERENT = 400, 10
+# Duplicates are looked for among this many samples of this many seconds. This many must differ.
+_MAX_SAMPLES, _MAX_SECONDS, _MIN_DIFFERENT = 400, 10.0, 8
 
 # The share that must come twice. At the ends of the series, one of each pair is missing.
 _MIN_DUPLICATED = 0.7
+
+
+class _Identity(NamedTuple):
+    """What tells one sample from another, without the memory of its message."""
+
+    arrival: float
+    stamp: Stamp
+    quaternion: Components
 
 
 class AlternationMonitor(Monitor):
@@ -76,14 +85,18 @@ class DuplicateMonitor(Monitor):
         """Start with nothing seen."""
         super().__init__(settings)
         self._publishers = 0
-        self._samples: deque[tuple[Hashable, Hashable]] = deque(maxlen=_MAX_SAMPLES)
+        self._samples: deque[_Identity] = deque(maxlen=_MAX_SAMPLES)
         self._is_duplicated = False
         self._has_new = False
 
     def observe(self, batch: Batch) -> None:
         """Keep the latest samples, while there are several publishers."""
         if self._publishers > 1:
-            self._samples.extend(map(_identity, batch.samples[-_MAX_SAMPLES:]))
+            self._samples.extend(
+                _Identity(sample.arrival, sample.stamp, sample.quaternion)
+                for sample in batch.samples[-_MAX_SAMPLES:])
+            while batch.last.arrival - self._samples[0].arrival > _MAX_SECONDS:
+                self._samples.popleft()
             self._has_new = True
 
     def problems(self, context: Context) -> Iterator[Problem]:
@@ -91,13 +104,15 @@ class DuplicateMonitor(Monitor):
         self._publishers = context.publishers or 0
         if self._publishers < 2:
             self._samples.clear()
+            self._is_duplicated = False
             return
         if self._has_new:
             # Two copies of one driver may each give the same quaternion a stamp of their own.
-            quaternions = (quaternion for _, quaternion in self._samples)
-            self._is_duplicated = self._come_twice(self._samples) or self._come_twice(quaternions)
+            copies = ((sample.stamp, sample.quaternion) for sample in self._samples)
+            quaternions = (sample.quaternion for sample in self._samples)
+            self._is_duplicated = self._come_twice(copies) or self._come_twice(quaternions)
             self._has_new = False
-        if self._is_duplicated and self._samples:
+        if self._is_duplicated:
             yield Problem(Code.DUPLICATED, State.DOUBTFUL, (
                 f'The samples come more than once: the topic has {self._publishers} publishers, '
                 'and they send the same data. Stop or remap all but one.'))
@@ -137,7 +152,3 @@ class FrameChangeMonitor(Monitor):
             yield Problem(Code.FRAME_CHANGED, State.DOUBTFUL, (
                 f'The frame changes, {self._change}. Two publishers, or two parents of one child '
                 'frame, may share the topic. Stop one.'))
-
-
-def _identity(sample: Sample) -> tuple[Hashable, Hashable]:
-    return sample.stamp, sample.quaternion

@@ -9,6 +9,7 @@ import numpy as np
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.layout import NO_STAMP
 from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.arrivals import STREAM_RATE
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
@@ -52,10 +53,13 @@ class StuckStampMonitor(Monitor):
         self._until = last.arrival
 
     def problems(self, context: Context) -> Iterator[Problem]:
-        """Yield the stuck stamp. A latched sample may be sent again, and a simulation pause."""
-        if self._stamp == NO_STAMP or context.is_latched or context.is_paused:
+        """Yield the stuck stamp. A simulation may pause."""
+        if self._stamp == NO_STAMP or context.is_paused:
             self._since, self._repeats = self._until, 0
-        if self._until - self._since > _MAX_SECONDS and self._repeats >= _MIN_SAME_STAMPS:
+        seconds = self._until - self._since
+        if context.is_latched and self._repeats < STREAM_RATE * seconds:
+            return  # a latched sample may be sent again now and then
+        if seconds > _MAX_SECONDS and self._repeats >= _MIN_SAME_STAMPS:
             yield Problem(Code.STAMP_STUCK, State.DOUBTFUL, (
                 'The stamp stands still while samples come, so they may be old ones. Check the '
                 'driver, and its clock.'))

@@ -59,7 +59,8 @@ class LiveInput(Input):
         if not self.last:
             raise SettingError('no sample has come')
         state = self.status.state
-        has_stopped = state.is_silent and state is not State.PAUSED
+        is_reviewed = self.arrivals.count == self.counts.samples  # else the state is out of date
+        has_stopped = is_reviewed and state.is_silent and state is not State.PAUSED
         only_drops_follow = self.arrivals.last - self.last.arrival > GROUP_SECONDS
         if has_stopped or only_drops_follow:
             raise SettingError(f'its heading is not known now ({self.status.describe()})')

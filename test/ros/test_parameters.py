@@ -1,8 +1,7 @@
 """Parameters as people type them, at the start and while the node runs."""
 
 import pytest
-from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParametersAtomically
-from rclpy.parameter import Parameter
+from rcl_interfaces.srv import DescribeParameters, GetParameters
 
 from processes import NODE, hide, run
 from quat_euler_node.settings import SETTINGS
@@ -17,12 +16,6 @@ LOOSE_FILE = """\
     mount_rpy_deg: "[0, 0.0, 90]"
     depth: 50.0
 """
-
-
-def set_parameters(robot, values):
-    parameters = [Parameter(key, value=value).to_parameter_msg() for key, value in values.items()]
-    return robot.call(
-        SetParametersAtomically, 'set_parameters_atomically', parameters=parameters).result
 
 
 def refusal(*arguments):
@@ -104,7 +97,7 @@ def test_descriptors(robot):
     assert all(item.description for item in descriptors.descriptors)
     assert {item.name for item in descriptors.descriptors if not item.read_only} == {
         'mount_rpy_deg', 'heading_offset_deg'}
-    assert not set_parameters(robot, {'degrees': True}).successful
+    assert not robot.set_parameters({'degrees': True}).successful
 
 
 def test_mount_and_offset_change_live_and_a_refusal_changes_nothing(robot):
@@ -119,13 +112,13 @@ def test_mount_and_offset_change_live_and_a_refusal_changes_nothing(robot):
         return [round(angle, 6) for got in outputs for angle in xyz(got[0])]
 
     assert angles() == [30, 0, 180, 31, 0, 180]
-    result = set_parameters(robot, {'heading_offset_deg': 5, 'mount_rpy_deg': [180, 0, 0]})
+    result = robot.set_parameters({'heading_offset_deg': 5, 'mount_rpy_deg': [180, 0, 0]})
     assert result.successful
     assert angles() == [35, 0, 0, 31, 0, 0]
-    result = set_parameters(robot, {'heading_offset_deg': 9, 'b.mount_rpy_deg': [1.0, 2.0]})
+    result = robot.set_parameters({'heading_offset_deg': 9, 'b.mount_rpy_deg': [1.0, 2.0]})
     assert not result.successful and 'b.mount_rpy_deg is [1.0, 2.0]; it takes' in result.reason
-    assert not set_parameters(robot, {'heading_offset_deg': None}).successful
-    assert set_parameters(robot, {'b.heading_offset_deg': ' -2.5 '}).successful
+    assert not robot.set_parameters({'heading_offset_deg': None}).successful
+    assert robot.set_parameters({'b.heading_offset_deg': ' -2.5 '}).successful
     assert angles() == [35, 0, 0, 27.5, 0, 0]
     (shown,) = robot.call(GetParameters, 'get_parameters', names=['a.heading_offset_deg']).values
     assert shown.double_value == 5

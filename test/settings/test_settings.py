@@ -28,6 +28,9 @@ ROOT = Path(__file__).parents[2]
     ('sources', (), ['', '[]', []]),
     ('child_frame', 'Base_link', ['/Base_link', ' //Base_link ']),
     ('child_frame', '5', [5]),
+    ('max_age', 2.0, [2, ' 2 ', '2e0']),
+    ('max_age', 'none', ['None', ' NONE ']),
+    ('max_age', 'auto', ['', 'Auto']),
 ])
 def test_loose_forms_equal_the_clean_one(name, clean, typed):
     for value in typed:
@@ -44,6 +47,7 @@ def test_loose_forms_equal_the_clean_one(name, clean, typed):
     ('heading_offset_deg', ['inf', '1,5', [1], 10**400]),
     ('mount_rpy_deg', [[1, 2], '1,5 0', 90, [1, 2, np.nan], [True] * 3]),
     ('wrap', ['360']),
+    ('max_age', [0, -1, 'never', 'inf', 'nan', '2 s', '1,5', True]),
     ('field', ['a..b', 'poses[x]', True]),
     ('child_frame', [True, 1.5]),
     ('type', ['Imu', 'a/b/c/d']),

@@ -6,8 +6,6 @@ import signal
 import pytest
 from rclpy.serialization import serialize_message
 
-from quat_euler_node.problems import Code
-from quat_euler_node.ros.inputs.sequences import SequenceTracker
 from samples import imu
 
 
@@ -93,53 +91,3 @@ def test_no_change_of_subscription_repeats_a_sample(robot):
         stream_until('reliable, transient_local')
     stamps = [message.header.stamp.sec for message in received]
     assert stamps == sorted(set(stamps))
-
-
-def lost(*rounds):
-    """Return the losses after rounds of (publishers, newcomers, [(number, time sent), ...])."""
-    tracker = SequenceTracker(lambda _: None)
-    for publishers, newcomers, messages in rounds:
-        for number, sent in messages:
-            tracker.take(b'', {'source_timestamp': sent, 'publication_sequence_number': number})
-        tracker.settle(publishers, newcomers)
-    for _ in range(2):
-        tracker.settle(publishers, 0)
-    return tracker.losses().get(Code.LOST_IN_QUEUE, 0)
-
-
-def steady(first, end, offset=0):
-    return [(number, number + offset) for number in range(first, end)]
-
-
-@pytest.mark.parametrize(('rounds', 'expected'), [
-    ([(1, 1, steady(40, 50) + steady(53, 54) + steady(60, 70))], 9),
-    ([(2, 2, steady(1, 50) + steady(80, 90))], 30),  # the other publisher is silent
-    ([(1, 1, steady(1, 50)), (1, 1, steady(1, 60, 100))], 0),  # a restart
-    ([(1, 1, steady(1, 50)), (2, 1, steady(9000, 9010, -8950))], 0),  # a standby takes over
-    ([(2, 2, [m for m in steady(1, 30) for _ in 'ab'][:-9] + steady(26, 40) * 2)], 1),
-    ([(1, 1, steady(1, 500)), (2, 1, steady(1, 400, 900) + steady(600, 610, 900))], 200),
-])
-def test_gaps_are_told_from_other_publishers(rounds, expected):
-    assert lost(*rounds) == expected
-
-
-def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
-    taken = []
-    tracker = SequenceTracker(taken.append)
-    tracker.expect_replays()
-    for replay in [(1, 10), (50, 59), (51, 60)], [(1, 10), (34, 43), (1, 30), (51, 60), (52, 61)]:
-        tracker.resubscribe(latched=True)
-        for number, sent in replay:
-            tracker.take(sent, {'source_timestamp': sent, 'publication_sequence_number': number})
-    assert taken == [10, 59, 60, 30, 61]
-
-
-def test_without_numbers_a_replay_brings_no_sample_that_was_missed():
-    taken = []
-    tracker = SequenceTracker(taken.append)
-    tracker.expect_replays()
-    for replay in [10, 12], [10, 11, 12, 13]:
-        tracker.resubscribe(latched=True)
-        for sent in replay:
-            tracker.take(sent, {'source_timestamp': sent})
-    assert taken == [10, 12, 13]

@@ -1,4 +1,4 @@
-"""The settings that mend a source, and the tare, in a running node."""
+"""The settings that correct a source, and the tare, in a running node."""
 
 from itertools import count
 
