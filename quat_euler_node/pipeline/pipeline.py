@@ -51,7 +51,6 @@ class Pipeline:
         self._last_stamp = NO_STAMP
         self._recorded: list[Sample] = []
         self._recorded_bytes = 0
-        self._last_geometry = self._converter.geometry  # with which `last` was converted
 
     def set_layout(self, layout: Layout) -> None:
         """Take the samples that follow to be of this message type."""
@@ -79,7 +78,7 @@ class Pipeline:
                 self.drop(code)
                 return
             self.counts.not_normalized += 1
-            q = rescaled(*q)
+            x, y, z, w = q = rescaled(*q)
         if self.wants_tare:
             self.tare(q)
         if stamp >= self._last_stamp:
@@ -90,7 +89,6 @@ class Pipeline:
         converter = self._converter
         self.last = sample = _new_tuple(Sample, (
             stamp, self._clock.now(), q, converter.from_floats(x, y, z, w), view, data, converter))
-        self._last_geometry = converter.geometry
         self.counts.converted += 1
         self._sink(sample)
         self._recorded.append(sample)
@@ -121,10 +119,8 @@ class Pipeline:
 
     def refresh(self) -> None:
         """Hand on the last sample again if the calibration has changed. That is no new sample."""
-        converter = self._converter
-        if self.last and self._last_geometry is not converter.geometry:
-            self._last_geometry = converter.geometry
-            angles = converter.from_floats(*self.last.quaternion)
+        if self.last:
+            angles = self._converter.from_floats(*self.last.quaternion)
             if angles != self.last.angles:
                 self.last = self.last._replace(angles=angles)
                 self._sink(self.last)

@@ -143,10 +143,10 @@ def test_outputs_are_made_only_while_someone_subscribes(robot):
     robot.start(prelude=(
         'from quat_euler_node.ros.outputs.topics import Topic\n'
         'Topic.sent = property(lambda _: None, '
-        'lambda topic, reading: reading and print("made", topic.name, flush=True))'))
+        'lambda topic, sample: sample and print("made", topic.name, flush=True))'))
     received, sending = robot.listen(), [(robot.publisher(), imu())]
     robot.wait(lambda: len(received) > 20, sending)
     bank = robot.listen('euler/bank', Float64)
     robot.wait(lambda: bank, sending)
     made = {line.split()[1] for line in robot.log.splitlines() if line.startswith('made')}
-    assert made == {f'{robot.namespace}/euler', f'{robot.namespace}/euler/bank'}
+    assert made == {f'{robot.namespace}/euler/bank'}

@@ -12,9 +12,11 @@ from std_msgs.msg import Float64
 
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.messages.layout import View
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.ros.outputs import encoding
+from quat_euler_node.ros.outputs.encoding import LITTLE_ENDIAN_CDR
 from quat_euler_node.ros.outputs.marker_topic import MarkerTopic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
@@ -41,14 +43,14 @@ class Topic:
         if self._publisher:
             self._node.destroy_publisher(self._publisher)
         self._publisher = self._create(qos_profile(self._depth, latched=latched))
-        self._publish, self.subscribers = direct_calls(self._publisher)
+        self.publish, self.subscribers = direct_calls(self._publisher)
 
     def send(self, sample: Sample) -> None:
         """Publish a sample, if it has something for this topic."""
         self.sent = sample
         data = self._encode(sample)
         if data:
-            self._publish(data)
+            self.publish(data)
 
 
 class Outputs:
@@ -79,6 +81,8 @@ class Outputs:
         self.names = [self.euler.name, *(topic.name for topic in self._optional)]
         self._latched = False
         self._is_heard = False  # whether `euler` had a subscriber at the last count
+        self._view: View | None = None  # of the last sample, and how to encode its frame
+        self._pack, self._frame_bytes = encoding.vector3_stamped('')
         self._wanted: list[Topic | MarkerTopic] = []
         self._recount, self._next_count = recount, -math.inf
 
@@ -92,7 +96,13 @@ class Outputs:
     def publish(self, sample: Sample) -> None:
         """Publish one sample to whoever listens. A new subscriber of `euler` misses none."""
         if self._is_heard or self._latched or self.euler.subscribers():
-            self.euler.send(sample)
+            # This is `self.euler.send(sample)` written out, which saves a tenth of the Python.
+            (seconds, nanoseconds), _, _, (x, y, z), view, _, _ = sample
+            if view is not self._view:
+                self._view = view
+                self._pack, self._frame_bytes = encoding.vector3_stamped(view.frame)
+            self.euler.publish(
+                self._pack(LITTLE_ENDIAN_CDR, seconds, nanoseconds, self._frame_bytes, x, y, z))
         now = monotonic()
         if now > self._next_count:
             self._next_count = now + self._recount
@@ -111,7 +121,7 @@ class Outputs:
 
 
 def _angles(sample: Sample) -> bytes:
-    return encoding.vector3_stamped(sample.view.frame)(sample.stamp, sample.angles)
+    return encoding.encode_vector(sample.view.frame, sample.stamp, sample.angles)
 
 
 def _one_angle(column: int, sample: Sample) -> bytes:
@@ -122,4 +132,4 @@ def _vector(get: Callable[[Sample], Triple | None], sample: Sample) -> bytes | N
     vector = get(sample)
     if vector is None:
         return None
-    return encoding.vector3_stamped(sample.view.frame)(sample.stamp, vector)
+    return encoding.encode_vector(sample.view.frame, sample.stamp, vector)

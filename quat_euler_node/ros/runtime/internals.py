@@ -124,7 +124,8 @@ class WaitSets:
             end = monotonic_ns() + _SLICE_NS
             while taken := take(message_type, raw):
                 if raw:  # an input, which also wants what rcl knows of the message
-                    callback(*taken)
+                    data, info = taken
+                    callback(data, info)
                 else:
                     callback(taken[0])
                 if monotonic_ns() > end:
