@@ -78,7 +78,11 @@ def _peaks(bag: Path) -> Figures:
     outputs = '-o', bag.with_suffix('.csv'), '--plot', bag.with_suffix('.png')
     peaks = {}
     for name, flags in ('export', outputs), ('check', ()):
-        printed = subprocess.check_output(
-            [sys.executable, '-c', _COMMAND, name, bag, *flags], timeout=600)
-        peaks[f"{name}'s peak, MB"] = int(printed.split()[-1]) * 1024 / 1e6
+        peaks[f"{name}'s peak, MB"] = peak_megabytes(name, bag, *flags)
     return peaks
+
+
+def peak_megabytes(*words: str | Path) -> float:
+    """Run a command, and return the most memory that it held."""
+    printed = subprocess.check_output([sys.executable, '-c', _COMMAND, *words], timeout=600)
+    return int(printed.split()[-1]) * 1024 / 1e6

@@ -19,8 +19,8 @@ DRIFT_SECONDS = 60.0
 # Seconds between the points that are kept, at first. A vehicle turns smoothly within that time.
 INTERVAL = 0.1
 
-# With more points than this, which is about an hour, the interval is doubled.
-MAX_POINTS = 32_768
+# With more points than this, which is about half an hour, the interval is doubled.
+MAX_POINTS = 16_384
 
 # A time that is further back than this starts a new series. A smaller step is only disorder.
 RESTART_SECONDS = 1.0
@@ -53,6 +53,13 @@ class Series:
     def seconds(self) -> float:
         """The time that the segments cover."""
         return float(np.diff(self.times)[self.is_joined].sum())
+
+    @property
+    def period(self) -> float:
+        """The usual time from a point to the next, or 0 if there is none."""
+        if len(self) < 2:
+            return 0.0
+        return float(np.median(np.diff(self.times)))
 
     def column(self, index: int) -> 'Series':
         """Return the series of one column."""
@@ -222,7 +229,7 @@ def largest_slide(difference: Series, seconds: float = DRIFT_SECONDS) -> Slide:
 
 def unwrapped(degrees: np.ndarray, previous: float = 0.0) -> np.ndarray:
     """Add whole revolutions, so that each angle is within 180 degrees of the one before it."""
-    steps = degrees - np.concatenate([[previous], degrees[:-1]])
+    steps = degrees - np.concatenate([[previous], degrees])[:-1]
     return degrees - 360 * np.cumsum(np.round(steps / 360))
 
 

@@ -1,36 +1,26 @@
-"""Find out whether a sensor's quaternion agrees with its gyro and gravity, live or in a bag."""
+"""Find out whether a sensor agrees with its gyro, gravity and other topics, live or in a bag."""
 
 import argparse
+from contextlib import ExitStack
 from dataclasses import replace
-import json
-import math
-import sys
-from textwrap import fill
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from quat_euler_node.checks.mount import mount_hints
-from quat_euler_node.checks.verdict import Reason, Result, Verdict
+from quat_euler_node.checks.verdict import Result
 from quat_euler_node.cli import recordings
+from quat_euler_node.cli.checking.candidates import topic_names
+from quat_euler_node.cli.checking.evidence import Evidence
+from quat_euler_node.cli.checking.printing import as_json, as_text
+from quat_euler_node.cli.checking.reporting import make_report
+from quat_euler_node.cli.files import picture_format, refuse_overwriting, replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
-from quat_euler_node.cli.readout import Readout
-from quat_euler_node.monitors.status import History
-from quat_euler_node.pipeline.input import Input
-from quat_euler_node.problems import Code, Problem, State, launch_arguments
+from quat_euler_node.core.conventions import CODES
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 from quat_euler_node.settings import Scope, Settings
 
-if TYPE_CHECKING:
-    from quat_euler_node.ros.inputs.stream import Stream
-
 _STATUS = {Result.CONSISTENT: 0, Result.INCONSISTENT: 3, Result.UNDECIDED: 4}
 
-# Live: the seconds to wait for a verdict.
-_SECONDS = 60.0
-
-_UNSEEN = 'This cannot see where north is, nor which way the sensor faces on the robot.'
-
-# The topic, its input, and the problems that held at some time.
-_Result = tuple[str, Input, list[Problem]]
+# The seconds for which a live check waits for motion. A slow robot needs minutes for a course.
+_SECONDS, _SECONDS_AGAINST = 60.0, 300.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +28,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     recordings.add_arguments(parser, is_optional=True)
     parser.add_argument('--topic', help='Default: the only Imu, or the only orientation.')
     parser.add_argument(
+        '--against', action='append', default=[], metavar='TOPIC',
+        help='Also compare the heading with another orientation topic, with the course of a '
+        "NavSatFix, or with the topic's own track. May be given several times.")
+    parser.add_argument(
+        '--plot', type=Path, metavar='FILE.png',
+        help='Draw the heading, its gyro and each reference, and their differences.')
+    parser.add_argument(
         '--seconds', type=seconds, metavar='N',
-        help=f'Give up after this long. Default: {_SECONDS:g} live, and all of a bag.')
+        help=f'Give up after this long. Default: all of a bag; live, {_SECONDS:g}, or '
+        f'{_SECONDS_AGAINST:g} with --against.')
     parser.add_argument('--json', action='store_true', help='Print one JSON object.')
     add_settings(parser, Scope.SUBSCRIPTION)
 
@@ -47,94 +45,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Print the verdict, and return its status."""
     settings = replace(read_settings(arguments, Scope.SUBSCRIPTION), check=True)
-    topic, source, problems = (_read if arguments.bag else _listen)(arguments, settings)
-    verdict = source.consistency.verdict()
-    doubts = [p for p in problems if p.state is State.DOUBTFUL and not p.code.is_finding]
-    others = [doubt.describe() for doubt in doubts]
-    if any(doubt.code is Code.ALTERNATING for doubt in doubts):
-        verdict.reasons.setdefault(Reason.POOR_FIT, 'The samples alternate.')
-    assert source.last, 'a sample has come'
-    hints = mount_hints(
-        verdict.up_in_sensor, source.calibration.axes, source.converter.settings.mount_rpy_deg,
-        source.last.view.sensor or source.last.view.frame)
-
-    if arguments.json:
-        print(json.dumps({
-            'topic': topic, 'verdict': verdict.result.value,
-            'findings': [{'kind': f.code.value, 'text': f.text} for f in verdict.findings],
-            'heading_error_deg': verdict.heading_error_deg,
-            'settings': verdict.settings, 'arguments': _flags(verdict),
-            'evidence': verdict.evidence, 'notes': [*verdict.notes, _UNSEEN], 'doubts': others,
-            'hints': hints}))
-    else:
-        _print(topic, verdict, [*(f'Also: {t}' for t in others), *(f'Hint: {t}' for t in hints)])
-    return _STATUS[verdict.result]
-
-
-def _flags(verdict: Verdict) -> list[str]:
-    words = []
-    for name, value in verdict.settings.items():
-        flag = name.replace('_', '-')
-        words.append(f'--no-{flag}' if value is False else f'--{flag}')
-        words += [value] if isinstance(value, str) else []
-    return words
-
-
-def _print(topic: str, verdict: Verdict, asides: list[str]) -> None:
-    print(f'{topic}: {verdict.result.value}')
-    findings = (f'{finding.code.value}: {finding.text}' for finding in verdict.findings)
-    for text in *findings, *verdict.evidence, *verdict.notes, *asides, _UNSEEN:
-        print(fill(f'  {text}', 99, subsequent_indent='    ', break_on_hyphens=False))
-    if verdict.settings:
-        print(f'Add to a command:    {" ".join(_flags(verdict))}')
-        print(f'Add to ros2 launch:  {launch_arguments(verdict.settings)}')
-
-
-def _read(arguments: argparse.Namespace, settings: Settings) -> _Result:
-    if not arguments.bag.exists():
+    if arguments.against and settings.convention in CODES:
+        raise CommandError(
+            f'--against compares headings, and convention {settings.convention} has none. Use '
+            'hab, aviation or rpy')
+    if arguments.bag and not arguments.bag.exists():
         raise CommandError(f'{arguments.bag} does not exist. For a live topic, give --topic')
-    with recordings.opened(arguments) as bag:
-        from quat_euler_node.cli.playing import Player
 
-        player = Player(bag, arguments.topic, settings, lambda _: None, keeps_evidence=True)
-        player.play(shows_progress=True, seconds=arguments.seconds or math.inf)
-        for problem in player.problems():
-            if problem.state is not State.DOUBTFUL:
-                print(f'{player.topic}: {problem.describe()}', file=sys.stderr)
-        player.refuse_nothing('there is nothing to check')
-    return player.topic, player.input, player.problems()
+    with ExitStack() as stack:
+        if arguments.plot:  # a wrong name must show before the robot is driven, and not after
+            recordings.require('rosbags', 'matplotlib')
+            refuse_overwriting(arguments.bag, [arguments.plot])
+            file_format = picture_format(arguments.plot)
+            plot_path = stack.enter_context(replacing(arguments.plot))
+        evidence = _gather(arguments, settings)
+        evidence.refuse_unusable()
+        report = make_report(evidence)
+        print(as_json(report) if arguments.json else as_text(report))
+        if arguments.plot:
+            from quat_euler_node.cli.checking.plot import draw
+
+            draw(report, evidence.heading()).savefig(plot_path, format=file_format)
+    return _STATUS[report.result]
 
 
-def _listen(arguments: argparse.Namespace, settings: Settings) -> _Result:
+def _gather(arguments: argparse.Namespace, settings: Settings) -> Evidence:
+    against = topic_names(arguments.against)
+    keeps_heading = bool(against or arguments.plot)
+    if arguments.bag:
+        with recordings.opened(arguments) as bag:
+            from quat_euler_node.cli.checking import recorded
+
+            return recorded.gather(
+                bag, arguments.topic, settings, against, keeps_heading, arguments.seconds)
+
+    timeout = arguments.seconds or (_SECONDS_AGAINST if against else _SECONDS)
     with StopSignals() as signals, ros_context(['quat_euler']):
-        from quat_euler_node.cli.listening import Listener
+        from quat_euler_node.cli.checking import live
 
-        listener = Listener('check', signals)
-        history = History()
-        topic = arguments.topic or ('' if settings.parent_frame else listener.only_topic())
-        stream = listener.stream(settings.updated({'topic': topic}), keeps_evidence=True)
-
-        def tick() -> bool:
-            listener.tick([stream], readout, tells_doubts=False)
-            history.add(stream.input.status.problems)
-            return _show_progress(stream, readout)
-
-        with Readout(period=2.0, file=sys.stderr) as readout:
-            listener.run(tick, arguments.seconds or _SECONDS)
-    source = stream.input
-    if not source.counts.converted:
-        raise CommandError(f'{stream.matcher.topic} gave no sample: {source.status.describe()}')
-    source.finish()
-    return stream.matcher.topic, source, history.problems()
-
-
-def _show_progress(stream: 'Stream', readout: Readout) -> bool:
-    """Show how far it is, and return whether more time would add nothing."""
-    source = stream.input
-    if not source.counts.converted:
-        readout.show(source.status.describe())
-        return False
-    verdict = source.consistency.verdict()
-    turning, samples = verdict.turning_seconds, source.counts.converted
-    readout.show(f'{samples:,} samples, {turning:.0f} s of turning. Tilt and turn it.')
-    return verdict.is_final
+        return live.gather(signals, arguments.topic, settings, against, keeps_heading, timeout)

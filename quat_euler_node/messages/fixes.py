@@ -1,6 +1,6 @@
 """Reading the fixes of a GNSS receiver: a NavSatFix, or any type with the same fields."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from quat_euler_node.messages import cdr
 from quat_euler_node.messages.drops import DropError
@@ -28,13 +28,6 @@ def is_fix_type(schema: Struct) -> bool:
         and kind_at(schema, ('status', 'status')) in _INTEGERS
         and all(kind_at(schema, (name,)) in FLOATS for name in ('latitude', 'longitude'))
         and cdr.can_walk(schema))
-
-
-def fix_of(message: Any) -> Fix:
-    """Return the fix in a message object."""
-    stamp = message.header.stamp
-    return Fix(
-        stamp.sec, stamp.nanosec, message.status.status, message.latitude, message.longitude)
 
 
 class FixReader:

@@ -127,17 +127,25 @@ def fit(pair_at: Pairing) -> Fit | None:
     # A scale above 1 magnifies the reference's own errors, which are no drift.
     slides = [_compare_scaled(pair, each, max(1, abs(each))).slide for each in scales]
     slide = min(slides, key=lambda each: abs(each.degrees))
-    return Fit(pair, line, lag, drift if is_drift_known else None, scatter, slide)
+    if is_drift_known:
+        return Fit(pair, line, lag, drift, scatter, slide)
+    if line.is_known and line.has_wrong_size:
+        # No drift can be told apart from this fault, so none may take a share of it.
+        plain = fit_line(pair, allows_drift=False)
+        if plain.has_wrong_size and abs(plain.direction - line.direction) <= line.error:
+            line = plain
+    return Fit(pair, line, lag, None, scatter, slide)
 
 
-def fit_line(pair: Series) -> Line:
+def fit_line(pair: Series, allows_drift: bool = True) -> Line:
     """Fit a line through the turns from each point to the next, less what a steady rate gives."""
     turns, seconds = np.diff(pair.values, axis=0), np.diff(pair.times)
     is_known = pair.is_joined & np.isfinite(turns).all(axis=1)
     turns, seconds = turns[is_known], seconds[is_known]
     if len(turns) < MIN_TURNS:
         return Line(math.pi / 4, math.pi / 2, 1.0, (0.0, 0.0))
-    turns = turns - np.outer(seconds, turns.sum(axis=0) / seconds.sum())
+    if allows_drift:
+        turns = turns - np.outer(seconds, turns.sum(axis=0) / seconds.sum())
     heading_turned, reference_turned = np.ptp(np.cumsum(turns, axis=0), axis=0).tolist()
 
     points = turns[:, 1] + 1j * turns[:, 0]

@@ -18,6 +18,9 @@ from quat_euler_node.checks.series import Series, wrapped
 # Turns are taken over this many seconds, which is long against noise and short against drift.
 TURN_SECONDS = 1.0
 
+# And over this many periods of the faster source, whose turns are flattened by interpolation.
+_MIN_PERIODS = 5
+
 # A step that is this much larger than its neighbours is a jump, unless the other source turns by
 # this share of it meanwhile.
 JUMP_DEG = 20.0
@@ -78,10 +81,11 @@ def cut_at_jumps(series: Series, other: Series) -> tuple[Series, int]:
 def pairing(heading: Series, reference: Series) -> Pairing:
     """Pair two headings about once a second, at the times of the slower one."""
     is_heading_slower = len(heading) * reference.seconds < len(reference) * heading.seconds
-    slower = reference
+    slower, faster = reference, heading
     if is_heading_slower:
-        slower = heading
-    slower = slower.select(np.diff(slower.times // TURN_SECONDS, prepend=-math.inf) > 0)
+        slower, faster = heading, reference
+    seconds = max(TURN_SECONDS, _MIN_PERIODS * faster.period)
+    slower = slower.select(np.diff(slower.times // seconds, prepend=-math.inf) > 0)
 
     def pair_at(lag: float) -> Series:
         if is_heading_slower:

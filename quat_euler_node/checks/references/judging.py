@@ -46,8 +46,14 @@ _LARGE_SCATTER_DEG = 15.0
 # A course is noisy, so a scale or a drift from fewer chords than this is not believed.
 _MIN_CHORDS = 20
 
+# Nor is a scale from points that are over this many seconds apart, since they cut the corners.
+_MAX_PERIOD = 2.0
+
+# A scale from a course must be this certain for a finding, and this certain to be given without.
+_MAX_SCALE_ERROR, _MAX_FIGURE_ERROR = 0.15, 0.05
+
 # A scale beyond this, or below its inverse, is said as "hardly turns".
-_HUGE_SCALE = 20.0
+HUGE_SCALE = 20.0
 
 _TURN_IT = 'Turn left and right by 90° or more, for ten seconds or more.'
 
@@ -61,7 +67,8 @@ def judge(heading: Heading, reference: Reference) -> Result:
     if reference.kind is Kind.ORIENTATION:
         _judge_headings(result, heading, yaw, other.column(0))
     else:
-        _judge_course(result, heading, _match_track(yaw, other, reference.kind))
+        match = _match_track(yaw, other, reference.kind)
+        _judge_course(result, heading, match, max(yaw.period, other.period))
     if choice.clock is Clock.ARRIVALS and reference.kind is not Kind.OWN_TRACK:
         result.notes.append(_describe_clocks(heading, reference, choice))
     return result
@@ -105,6 +112,10 @@ def _judge_headings(result: Result, heading: Heading, yaw: Series, other: Series
         result.notes.append(
             f'The comparison with {name} is too uncertain to say whether both turn equally far. '
             'Record more turns, to the left and to the right.')
+    elif abs(fit.drift_deg_per_min or 0) > DRIFT_DEG:
+        result.notes.append(
+            f'The comparison with {name} is too short to say whether the heading keeps sliding '
+            'away at this rate. Let it run for a minute or more.')
     else:
         result.outcome = Outcome.AGREES
 
@@ -122,7 +133,7 @@ def _match_track(yaw: Series, track: Series, kind: Kind) -> CourseMatch:
     return match
 
 
-def _judge_course(result: Result, heading: Heading, match: CourseMatch) -> None:
+def _judge_course(result: Result, heading: Heading, match: CourseMatch, period: float) -> None:
     name, fit = result.reference.name, match.fit
     distance = '100 m' if result.reference.kind is Kind.GNSS else '10 m'
     drive = f'Drive forwards for {distance} or more, with straight parts in two directions.'
@@ -143,20 +154,11 @@ def _judge_course(result: Result, heading: Heading, match: CourseMatch) -> None:
         return
 
     _take_figures(result, heading, fit)
-    is_exact = match.chords >= _MIN_CHORDS and np.ptp(fit.line.size_range) < 2 * SCALE_TOLERANCE
-    if match.sense is Sense.OPPOSITE:
-        _find_opposite(result, heading)
-    elif match.sense is Sense.SAME and is_exact:
-        _find_scale(result, heading, fit)
-    if not is_exact:
-        result.figures.scale = None
-    # Wind and current move a course, so only a steady slide counts.
-    is_steady = match.chords >= _MIN_CHORDS and abs(fit.drift_deg_per_min or 0) > DRIFT_DEG
-    if fit.slide.is_drift and is_steady and fit.line.is_known and match.sense is not Sense.UNKNOWN:
-        _find_drift(result, heading, fit)
+    _find_in_course(result, heading, match, period)
     if match.offset and not result.findings:
         result.figures.offset_deg = float(wrapped(heading.sign * match.offset.degrees))
         result.figures.offset_uncertainty_deg = match.offset.uncertainty_deg
+        result.figures.scatter_deg = match.offset.scatter_deg
     result.evidence.append(_describe_figures(result, f', over {match.metres:,.0f} m'))
 
     if result.findings:
@@ -172,6 +174,26 @@ def _judge_course(result: Result, heading: Heading, match: CourseMatch) -> None:
             f'would look like an offset. {drive}')
     else:
         judge_offset(result, heading, match.offset)
+
+
+def _find_in_course(result: Result, heading: Heading, match: CourseMatch, period: float) -> None:
+    """Find `opposite`, `scale` and `drift`, with the caution that a noisy course needs."""
+    fit, has_many_chords = match.fit, match.chords >= _MIN_CHORDS
+    assert fit, 'the heading follows the course'
+    scale_error = math.inf
+    if has_many_chords and period <= _MAX_PERIOD:
+        scale_error = float(np.ptp(fit.line.size_range)) / 2
+    if match.sense is Sense.OPPOSITE:
+        _find_opposite(result, heading)
+    elif match.sense is Sense.SAME and scale_error < _MAX_SCALE_ERROR:
+        _find_scale(result, heading, fit)
+    if scale_error > _MAX_FIGURE_ERROR and not result.has(Code.SCALE):
+        result.figures.scale = None
+
+    # Wind and current move a course, so only a steady slide counts.
+    is_steady = fit.line.is_known and abs(fit.drift_deg_per_min or 0) > DRIFT_DEG
+    if fit.slide.is_drift and is_steady and has_many_chords and match.sense is not Sense.UNKNOWN:
+        _find_drift(result, heading, fit)
 
 
 def judge_offset(result: Result, heading: Heading, offset: Offset) -> None:
@@ -205,14 +227,14 @@ def judge_offset(result: Result, heading: Heading, offset: Offset) -> None:
             'own frame.')
     if offset.scatter_deg > _LARGE_SCATTER_DEG:
         result.notes.append(
-            f'Single parts of {name} are about {offset.scatter_deg:.0f}° from that offset. The '
-            'positions may be noisy, or the heading may have an error that no offset fixes.')
+            f'The scatter about {name} is large. The positions may be noisy, or the heading may '
+            'have an error that no offset fixes.')
 
 
 def _take_figures(result: Result, heading: Heading, fit: Fit) -> None:
     result.pair = fit.pair
     result.figures = Figures(lag_s=fit.lag_s, scatter_deg=fit.scatter_deg)
-    if fit.line.is_known and abs(fit.line.scale) <= _HUGE_SCALE:
+    if fit.line.is_known and abs(fit.line.scale) <= HUGE_SCALE:
         result.figures.scale = fit.line.scale
     if fit.drift_deg_per_min is not None:
         result.figures.drift_deg_per_min = heading.sign * fit.drift_deg_per_min
@@ -236,9 +258,9 @@ def _find_scale(result: Result, heading: Heading, fit: Fit) -> None:
         _find_opposite(result, heading, amount)
     elif line.is_opposite:
         _find_opposite(result, heading)
-    elif has_wrong_size and size > _HUGE_SCALE:
+    elif has_wrong_size and size > HUGE_SCALE:
         result.find(Code.SCALE, f'{topic} turns, and {name} hardly turns at all.')
-    elif has_wrong_size and size < 1 / _HUGE_SCALE:
+    elif has_wrong_size and size < 1 / HUGE_SCALE:
         result.find(Code.SCALE, f'{topic} hardly turns at all when {name} turns.')
     elif has_wrong_size:
         result.find(Code.SCALE, amount)

@@ -87,6 +87,10 @@ class Result:
     pair: Series | None = None  # the yaw of the input and of the reference, where both are known
     slide: Slide | None = None  # the drift that was found
 
+    def has(self, code: Code) -> bool:
+        """Return whether there is a finding of a kind."""
+        return any(finding.code is code for finding in self.findings)
+
     def find(self, code: Code, text: str, **settings: object) -> None:
         """Add a finding."""
         self.outcome = Outcome.DISAGREES

@@ -28,10 +28,10 @@ class Clock(Enum):
 class Timeline:
     """The values of one topic on both clocks, in bounded memory."""
 
-    def __init__(self, columns: int, max_points: int = MAX_POINTS) -> None:
+    def __init__(self, columns: int) -> None:
         """Start empty."""
-        self._by_stamp = SeriesRecorder(columns, max_points=max_points)
-        self._by_arrival = SeriesRecorder(1 + columns, max_points=max_points)  # with the stamp
+        self._by_stamp = SeriesRecorder(columns, max_points=MAX_POINTS)
+        self._by_arrival = SeriesRecorder(1 + columns, max_points=MAX_POINTS)  # with the stamp
 
     def add(self, stamps: np.ndarray, arrivals: np.ndarray, values: np.ndarray) -> None:
         """Add samples, with both times in seconds. A sample with no stamp has 0."""

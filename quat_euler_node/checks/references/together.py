@@ -47,10 +47,11 @@ def _turns_otherwise(result: Result) -> bool:
 
 
 def _has_offset(result: Result) -> bool:
-    return any(finding.code is Code.OFFSET for finding in result.findings)
+    return result.has(Code.OFFSET)
 
 
-def _turns_alike(result: Result) -> bool:
+def turns_alike(result: Result) -> bool:
+    """Return whether an independent reference turns as the heading does, whatever its offset."""
     return result.outcome is Outcome.AGREES or _has_offset(result)
 
 
@@ -63,19 +64,18 @@ def _which_is_right(
     others = [
         other for other in results
         if other is not result and other.reference.kind is not Kind.OWN_TRACK]
-    for_input = [other.reference.name for other in others if _turns_alike(other)]
+    for_input = [other.reference.name for other in others if turns_alike(other)]
     against_input = [
         other.reference.name for other in others
-        if _turns_otherwise(other) and _support_each_other(heading, reference, other.reference)]
+        if _turns_otherwise(other) and _support_each_other(heading, result, other)]
     is_faulty = bool(own_findings & _HEADING_FAULTS)
 
     if for_input and not (against_input or is_faulty):
         return (
             f'{topic} turns as {for_input[0]} does, so the fault is probably in {reference.name}.')
     if against_input and not for_input:
-        return (
-            f'The two references {reference.name} and {against_input[0]} agree with each other, '
-            f'so the fault is probably in {topic}.')
+        names = ' and '.join(sorted([reference.name, *against_input]))
+        return f'On this, {names} agree with each other, so the fault is probably in {topic}.'
     if is_faulty and not for_input:
         return (
             f'{topic} also disagrees with its own gyro or gravity, so look at it before '
@@ -85,18 +85,23 @@ def _which_is_right(
         'by a right angle, and see which of them follows.')
 
 
-def _support_each_other(heading: Heading, first: Reference, second: Reference) -> bool:
-    if first.kind is not Kind.ORIENTATION:
-        first, second = second, first
-    if first.kind is not Kind.ORIENTATION or second.kind is Kind.OWN_TRACK:
+def _support_each_other(heading: Heading, first: Result, second: Result) -> bool:
+    """Return whether two references agree on the point on which they differ from the heading."""
+    one, other = first.reference, second.reference
+    if one.kind is not Kind.ORIENTATION:
+        one, other = other, one
+    if one.kind is not Kind.ORIENTATION or other.kind is Kind.OWN_TRACK:
         return False
-    return _turns_alike(judge(Heading(first.topic, first.timeline, heading.convention), second))
+    between = judge(Heading(one.topic, one.timeline, heading.convention), other)
+    if first.has(Code.OPPOSITE) and second.has(Code.OPPOSITE):
+        return between.outcome is not Outcome.COPIES
+    return turns_alike(between)
 
 
 def _keep_one_offset(results: list[Result]) -> None:
     """Let the surest course set the heading, since no setting can satisfy two that differ."""
     receivers = [
-        result for result in filter(_turns_alike, results) if result.reference.kind is Kind.GNSS]
+        result for result in filter(turns_alike, results) if result.reference.kind is Kind.GNSS]
     if not receivers:
         return
     best = min(receivers, key=lambda result: _offset_of(result)[1])

@@ -194,6 +194,13 @@ def test_a_scale_needs_twenty_chords(straight, scale):
     assert result.figures.scale == scale and (Code.SCALE in codes(result)) == (straight == 6)
 
 
+@pytest.mark.parametrize(('rate', 'has_scale'), [(0.55, True), (0.45, False)])
+def test_a_scale_needs_a_fix_every_two_seconds(rate, has_scale):
+    drive = follow([(20, 10, 0), (20, 10, 4), (20, 10, 0), (20, 10, -4)])
+    result = against_fixes(drive.heading(**EXACT), drive.fixes(rate=rate, **EXACT))
+    assert (result.figures.scale is not None) == has_scale
+
+
 def test_the_lag_behind_a_course():
     result = judged(car(0, 100), lag=0.4)
     assert result.outcome is Outcome.AGREES

@@ -88,6 +88,12 @@ def test_the_figures_are_fitted_together(scale, drift, lag, rates):
     assert found.slide.degrees == pytest.approx(drift / max(1, abs(scale)), rel=0.08, abs=0.5)
 
 
+def test_two_slow_topics_give_the_true_scale():
+    drive = slalom(240)
+    found = fitted(drive.heading(1, lag=0.5, **EXACT), drive.heading(0.9, **EXACT))
+    assert found.line.scale == pytest.approx(1, abs=0.015) and found.pair.period > 4
+
+
 def test_the_scatter_is_what_the_fit_leaves():
     drive = slalom(240)
     found = fitted(drive.heading(drift=20, noise=0, wander=0), drive.heading(noise=2, wander=0))
@@ -122,6 +128,14 @@ def test_in_a_steady_turn_a_scale_could_be_the_drift(rate, is_known):
     found = fitted((times, rate * times), (times, rate * times))
     assert (found.drift_deg_per_min is not None) == is_known
     assert found.slide.degrees == pytest.approx(0, abs=1e-9)
+
+
+def test_a_drift_that_is_not_known_takes_no_share_of_a_wrong_scale():
+    wheels = np.array([70, 70, 70, 10, 70, 70, 70, 70] * 4)
+    pair = pair_of(wheels / 6 * np.array([2, 0, 1, -2, 2, 0, 0, 2] * 4), wheels)
+    found = fit(lambda lag: pair)
+    assert fit_line(pair).scale == pytest.approx(0.33, abs=0.01)
+    assert found.line.scale == pytest.approx(1 / 6, abs=0.01) and found.drift_deg_per_min is None
 
 
 def test_noise_hides_the_lag():

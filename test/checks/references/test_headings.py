@@ -77,6 +77,11 @@ def test_in_one_steady_turn_the_cause_is_left_open(scale, found):
     assert all('a wrong scale' in finding.text for finding in result.findings)
 
 
+@pytest.mark.parametrize(('drift', 'outcome'), [(44, Outcome.AGREES), (-46, Outcome.UNDECIDED)])
+def test_a_run_that_is_too_short_for_a_drift_to_add_up_does_not_pass(drift, outcome):
+    assert judged(slalom(40), drift=drift).outcome is outcome
+
+
 def test_a_drift_shows_at_rest():
     result = judged(follow([(60, 0, 0)]), drift=60)
     assert codes(result) == [Code.DRIFT] and 'steady turn' not in result.findings[0].text

@@ -98,7 +98,8 @@ def test_nothing_is_interpolated_in_a_gap_or_beyond_the_ends():
     known = series([0, 1, 5, 6], [0, 10, 20, 40], [0, 0, 1, 1])
     found = known.at(np.array([-1, 0.5, 1, 3, 5.5, 7]))
     assert found.values == pytest.approx([np.nan, 5, 10, np.nan, 30, np.nan], nan_ok=True)
-    assert found.segments[[1, 2, 4]].tolist() == [0, 0, 1] and known.seconds == 2
+    assert found.segments[[1, 2, 4]].tolist() == [0, 0, 1]
+    assert (known.seconds, known.period, series([3], [0]).period) == (2, 1, 0)
 
 
 def test_a_pair_has_the_times_of_the_slower():

@@ -52,6 +52,12 @@ def test_a_receiver_and_a_topic_can_support_each_other():
         assert 'does not show' in result.notes[0]
 
 
+@pytest.mark.parametrize(('errors', 'is_told'), [({'scale': 1.3}, True), (EXACT, False)])
+def test_two_references_can_agree_on_the_direction_alone(errors, is_told):
+    first, second = judged(topic('/odom', **EXACT), topic('/other', **errors), scale=-1)
+    assert (first.notes[0] == second.notes[0]) == is_told == ('probably in' in first.notes[0])
+
+
 def test_only_a_receiver_shows_north():
     track, fix = judged(own_track(), receiver('/fix', 50), offset=20)
     assert (track.outcome, track.findings) == (Outcome.AGREES, [])

@@ -1,0 +1,85 @@
+"""What each reference adds to `check`, against reading it with rosbags; and memory as it grows."""
+
+from contextlib import redirect_stdout
+from functools import partial
+import io
+import math
+from pathlib import Path
+import struct
+from tempfile import TemporaryDirectory
+from time import process_time
+
+from rosbags import rosbag2
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
+
+from benchmarks.export import peak_megabytes
+from benchmarks.report import Figures, interleave, verdict
+from quat_euler_node.cli.__main__ import main
+
+TIME, MEMORY = 'CPU seconds', 'peak, MB'
+_POSE, _FIX = 'geometry_msgs/msg/PoseStamped', 'sensor_msgs/msg/NavSatFix'
+_TOPICS = {'/pose': _POSE, '/odom': _POSE, '/fix': _FIX}
+_METRES_PER_DEGREE = 111_000
+
+
+def run(rounds: int) -> None:
+    """Time half an hour at 50 Hz with fixes at 10 Hz. Compare the memory of 2 and 20 hours."""
+    with TemporaryDirectory() as folder:
+        bag = _write(Path(folder), seconds=1800, rate=50)
+        contenders = {'check': partial(_check, bag)}
+        for topic in _TOPICS:
+            contenders[f'against {topic}'] = partial(_check, bag, '--against', topic)
+            contenders[f'reading {topic}'] = partial(_read, bag, topic)
+        times = interleave(contenders, min(rounds, 7))
+    for topic in _TOPICS:
+        added = times[f'against {topic}'][TIME] - times['check'][TIME]
+        verdict(f'--against {topic}, over the time to read it',
+                added / times[f'reading {topic}'][TIME], most=1)
+
+    with TemporaryDirectory() as folder:
+        small, large = interleave({
+            f'{hours} hours': partial(_peak, _write(Path(folder), hours * 3600, rate=10))
+            for hours in (2, 20)}, rounds=1).values()
+    verdict('memory on ten times the messages', large[MEMORY] / small[MEMORY], most=1.1)
+
+
+def _write(folder: Path, seconds: int, rate: int) -> Path:
+    """Write a slalom at 10 m/s on the equator, as two poses and as fixes at a fifth the rate."""
+    path, store = folder / str(seconds), get_typestore(Stores.ROS2_JAZZY)
+    east = north = 0.0
+    with rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin.MCAP) as writer:
+        pose, odom, fix = (writer.add_connection(*t, typestore=store) for t in _TOPICS.items())
+        for n in range(rate, seconds * rate):
+            time, yaw = n * 10**9 // rate, math.sin(n / rate / 5)
+            east, north = east + 10 / rate * math.cos(yaw), north + 10 / rate * math.sin(yaw)
+            header = struct.pack('<4siII4s', b'\0\1\0\0', *divmod(time, 10**9), 4, b'map')
+            for connection, angle in (pose, yaw), (odom, 1.02 * yaw):
+                writer.write(connection, time, header + struct.pack(
+                    '<7d', east, north, 0, 0, 0, math.sin(angle / 2), math.cos(angle / 2)))
+            if n % 5 == 0:
+                writer.write(fix, time, header + struct.pack(
+                    '<8x2d81x', north / _METRES_PER_DEGREE, east / _METRES_PER_DEGREE))
+    return path
+
+
+def _check(bag: Path, *flags: str) -> Figures:
+    start = process_time()
+    with redirect_stdout(io.StringIO()):
+        status = main(['check', str(bag), '--topic', '/pose', *flags])
+    assert status == (0 if flags else 4), 'a pose has no gyro, so only a reference confirms it'
+    return {TIME: process_time() - start}
+
+
+def _read(bag: Path, topic: str) -> Figures:
+    start = process_time()
+    with AnyReader([bag]) as reader:
+        connections = [each for each in reader.connections if each.topic == topic]
+        for connection, _, data in reader.messages(connections):
+            reader.deserialize(data, connection.msgtype)
+    return {TIME: process_time() - start}
+
+
+def _peak(bag: Path) -> Figures:
+    against = [f'--against={topic}' for topic in _TOPICS]
+    return {MEMORY: peak_megabytes('check', bag, '--topic', '/pose', *against)}

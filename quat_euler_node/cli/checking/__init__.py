@@ -1,0 +1,1 @@
+"""The parts of the `check` command: gathering evidence, and showing what it says."""

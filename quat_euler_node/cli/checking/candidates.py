@@ -1,0 +1,119 @@
+"""Which topics can serve as a reference, in a recording or on the ROS graph."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from quat_euler_node.checks.references.results import Kind
+from quat_euler_node.cli.options import CommandError
+from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.messages.fixes import is_fix_type
+from quat_euler_node.messages.layout import Layout
+from quat_euler_node.messages.schema import Struct
+from quat_euler_node.settings import SettingError, Settings
+from quat_euler_node.settings.parsing import nearest
+
+_DESCRIPTIONS = {
+    Kind.ORIENTATION: 'its heading',
+    Kind.GNSS: 'the course over the ground',
+    Kind.OWN_TRACK: "the topic's own track",
+}
+
+
+class Topic(NamedTuple):
+    """A topic that has messages, or a publisher."""
+
+    name: str
+    type: str
+    schema: Struct | None  # None if the type is not defined
+
+
+class Candidate(NamedTuple):
+    """A topic that can serve as a reference."""
+
+    topic: Topic
+    kind: Kind
+
+
+class Candidates:
+    """The topics beside one input."""
+
+    def __init__(self, topics: Iterable[Topic], checked: str, settings: Settings) -> None:
+        """Sort out those that can serve. `settings` are those of the topic that is checked."""
+        self._topics = {topic.name: topic for topic in topics}
+        self._checked = checked
+        self.usable: dict[str, Candidate] = {}
+        for name, topic in sorted(self._topics.items()):
+            if name == checked:
+                kind = _own_kind(topic.schema, settings)
+            else:
+                kind = _kind(topic.schema)
+            if kind:
+                self.usable[name] = Candidate(topic, kind)
+
+    def choose(self, names: Sequence[str]) -> list[Candidate]:
+        """
+        Return the references with these names.
+
+        :raise CommandError: for one that cannot serve, listing those that can.
+        """
+        for name in names:
+            if name not in self.usable:
+                raise self.refusal(name, self._why_not(name))
+        return [self.usable[name] for name in names]
+
+    def refusal(self, name: str, reason: str) -> CommandError:
+        """Return the error for a topic that cannot serve. `reason` is whole sentences."""
+        lines = [
+            f'  {topic.name}  {topic.type}  for {_DESCRIPTIONS[kind]}'
+            for topic, kind in self.usable.values() if topic.name != name]
+        others = 'These topics would do:'
+        if not lines:
+            others = 'No other topic holds an orientation or a NavSatFix.'
+        return CommandError('\n'.join([f'--against {name}: {reason} {others}', *lines]))
+
+    def _why_not(self, name: str) -> str:
+        topic = self._topics.get(name)
+        if not topic:
+            guess = nearest(name, self.usable, cutoff=0.8)
+            if guess:
+                return f'No messages were found on this topic; did you mean {guess}?'
+            return 'No messages were found on this topic.'
+        if name == self._checked:
+            return 'This is the topic that is checked, and it has no position to give a track.'
+        if not topic.schema:
+            return f'The definition of its type, {topic.type}, was not found.'
+        return (
+            f'Its type, {topic.type}, is no NavSatFix, and does not hold one orientation that the '
+            'default settings can read.')
+
+
+def topic_names(words: Iterable[str]) -> list[str]:
+    """Return the topics as they were typed, each once and with a leading slash."""
+    return list(dict.fromkeys('/' + word.strip().lstrip('/') for word in words))
+
+
+def _own_kind(schema: Struct | None, settings: Settings) -> Kind | None:
+    layout = _layout(schema, settings)
+    if settings.parent_frame or (layout and 'position' in layout.roles):
+        return Kind.OWN_TRACK
+    return None
+
+
+def _kind(schema: Struct | None) -> Kind | None:
+    if schema and is_fix_type(schema):
+        return Kind.GNSS
+    layout = _layout(schema, Settings())
+    if not layout or layout.is_tf or not is_orientation_type(layout.schema):
+        return None
+    if any(isinstance(step, int) for step in layout.path):  # a plan or a cloud of particles
+        return None
+    return Kind.ORIENTATION
+
+
+def _layout(schema: Struct | None, settings: Settings) -> Layout | None:
+    if schema is None:
+        return None
+    try:
+        return Layout(schema, settings)
+    except SettingError:
+        return None
