@@ -25,7 +25,7 @@ class SilenceMonitor(Monitor):
         super().__init__(settings)
         self._arrivals, self._explain = arrivals, explain
         self._timeout = arrivals.timeout  # at the last call
-        self._was_stale = False
+        self._was_overdue = False
         self._count = 0
         self._heard_at: float | None = None  # in real time: the last sample, or the match
 
@@ -36,11 +36,14 @@ class SilenceMonitor(Monitor):
             self._count, self._heard_at = arrivals.count, context.wall
         real_silence = context.wall - self._heard_at
         problem = self._present_silence(context, real_silence) or self._past_silence(context)
-        self._was_stale = problem is not None and problem.state is State.STALE
+        self._was_overdue = self._silence(context) > arrivals.timeout
         self._timeout = arrivals.timeout
         if problem is None:
             return []
         return [problem]
+
+    def _silence(self, context: Context) -> float:
+        return context.silence(max(self._arrivals.last, self._arrivals.connected_at), context.now)
 
     def _present_silence(self, context: Context, real_silence: float) -> Problem | None:
         arrivals = self._arrivals
@@ -50,7 +53,7 @@ class SilenceMonitor(Monitor):
                 text = 'The input has stopped: its publisher is gone.'
             return self._waiting(Code.NO_PUBLISHER, text)
 
-        silence = context.silence(max(arrivals.last, arrivals.connected_at), context.now)
+        silence = self._silence(context)
         has_sent = arrivals.last >= arrivals.connected_at or (
             arrivals.count > 0 and arrivals.is_sporadic)
         if silence > arrivals.timeout:
@@ -73,7 +76,7 @@ class SilenceMonitor(Monitor):
     def _past_silence(self, context: Context) -> Problem | None:
         """Report a silence that became too long and then ended, both since the last call."""
         start, end = self._arrivals.longest_interval
-        if self._was_stale or start < self._arrivals.connected_at:
+        if self._was_overdue or start < self._arrivals.connected_at:
             return None
         silence = context.silence(start, end)
         if silence > self._timeout:

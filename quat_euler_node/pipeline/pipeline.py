@@ -44,6 +44,7 @@ class Pipeline:
         self.layout: Layout | None = None
         self.last: Sample | None = None
         self.wants_tare = settings.tare  # of the next sample
+        self.finds_restarts = True  # a source that knows better calls `restart` itself
         self.on_tare: Callable[[], None] = lambda: None
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
@@ -125,12 +126,17 @@ class Pipeline:
                 self.last = self.last._replace(angles=angles)
                 self._sink(self.last)
 
+    def restart(self) -> None:
+        """Start a new series with the next sample, as when a bag loops."""
+        self.flush()
+        self._converter.reset()
+        for monitor in self.monitors:
+            monitor.restart()
+
     def _step_back(self, stamp: Stamp) -> None:
-        """Start a new series if the stamp is over a second early, as when a bag loops."""
+        """Start a new series if the stamp is over a second early."""
         seconds, nanoseconds = stamp
-        if (seconds + 1, nanoseconds) < self._last_stamp and self._last_stamp != NO_STAMP:
-            self.flush()
-            self._converter.reset()
-            for monitor in self.monitors:
-                monitor.restart()
+        is_early = (seconds + 1, nanoseconds) < self._last_stamp and self._last_stamp != NO_STAMP
+        if is_early and self.finds_restarts:
+            self.restart()
         self._last_stamp = stamp

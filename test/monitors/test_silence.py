@@ -165,3 +165,14 @@ def test_a_pause_also_gives_the_sources_reason():
         arrivals.update(context)
         (problem,) = monitor.problems(context)
     assert problem.state is State.PAUSED and problem.text.endswith('running? X.')
+
+
+def test_a_silence_that_a_source_has_explained_is_no_error_as_it_ends():
+    arrivals, reason = ArrivalHistory(Settings()), Problem(Code.LATE, State.LATE, 'A slow link.')
+    monitor, found = SilenceMonitor(Settings(), arrivals, lambda: reason), []
+    for now, has_sample in (0, True), (2, False), (5, True):
+        if has_sample:
+            arrivals.add(now)
+        arrivals.update(Context(now))
+        found.append(monitor.problems(Context(now)))
+    assert found == [[], [reason], []]

@@ -202,3 +202,11 @@ def test_rates_come_from_the_gyro_by_default():
 
 def test_a_pole_shows():
     assert Timeline().send(q=(0, 0.5**0.5, 0, 0.5**0.5)).value('at pole') == 'true'
+
+
+def test_a_source_may_decide_on_restarts_itself():
+    timeline = Timeline(wrap='continuous')
+    timeline.input.pipeline.finds_restarts = False
+    timeline.send(stamp=9, heading=170).send(stamp=1, heading=190).input.pipeline.restart()
+    assert headings(timeline.send(stamp=2, heading=190)) == [170, 190, -170]
+    assert timeline.value('restarts') == 1
