@@ -14,7 +14,7 @@ _IMU = struct.Struct('<4siII9s3x4d72x3d72x3d72x')
 
 
 def imus(rate: float = 1000) -> Iterator[bytes]:
-    """Yield a sound IMU that turns at 0.5 rad/s, so that every check has work to do."""
+    """Yield a healthy IMU that turns at 0.5 rad/s, so that every check has work to do."""
     for n in count(int(rate)):
         half = n / rate / 4
         yield _IMU.pack(

@@ -6,6 +6,7 @@ import re
 import sys
 
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
+from quat_euler_node.cli.readout import UNITS
 from quat_euler_node.converter import Converter
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE
 from quat_euler_node.settings import Scope, parsing
@@ -50,8 +51,9 @@ def run(arguments: argparse.Namespace) -> None:
     except ValueError as error:
         raise CommandError(error) from None
     for name, angle in zip(converter.names, angles, strict=True):
-        print(f'{name:<8} {angle: .15g} {"deg" if settings.degrees else "rad"}')
-    if abs((length := math.hypot(a, b, c, d)) - 1) > LENGTH_TOLERANCE:
+        print(f'{name:<8} {angle: .15g} {UNITS[settings.degrees]}')
+    length = math.hypot(a, b, c, d)
+    if abs(length - 1) > LENGTH_TOLERANCE:
         print(f'note: its length is {length:.4g}, not 1. Is this a quaternion?', file=sys.stderr)
     if re.search(r'orientation_covariance\W*-1\b', typed):
         print('note: orientation_covariance[0] is -1, which means no orientation', file=sys.stderr)

@@ -32,7 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Export one topic."""
     settings = read_settings(arguments, Scope.MESSAGE)
-    recordings.require('rosbags', 'tqdm', *(['matplotlib'] if arguments.plot else []))
+    recordings.require('rosbags', 'tqdm')
+    if arguments.plot:
+        recordings.require('matplotlib')
     if arguments.output == Path('-'):
         arguments.output = None
     if arguments.output and arguments.output.suffix.lower() in ('.png', '.svg', '.pdf'):
@@ -89,5 +91,7 @@ def _export(
         print(f'{player.topic}: {describe_with_state(problem)}', file=sys.stderr)
     player.refuse_nothing('nothing was written')
     if plot:
-        child = f' ({settings.child_frame})' if settings.child_frame else ''
-        plot.save(plot_path, f'{player.topic}{child} in {arguments.bag.resolve().name}')
+        what = player.topic
+        if settings.child_frame:
+            what += f' ({settings.child_frame})'
+        plot.save(plot_path, f'{what} in {arguments.bag.resolve().name}')

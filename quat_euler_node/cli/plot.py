@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 import numpy as np
 
 from quat_euler_node.cli.files import picture_format
+from quat_euler_node.cli.readout import UNITS
 from quat_euler_node.converter import Converter
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.layout import Stamp
@@ -80,7 +81,7 @@ class Plot:
         """Return the picture of the samples so far."""
         self._flush()
         convention = self._converter.geometry.convention
-        unit = 'deg' if self._converter.settings.degrees else 'rad'
+        unit = UNITS[self._converter.settings.degrees]
         figure = Figure(figsize=(11, 7), dpi=110, layout='constrained')
         figure.suptitle(title, parse_math=False)
         panels = figure.subplots(3, sharex=True)

@@ -8,12 +8,17 @@ from typing import TextIO
 
 _CLEAR_LINE = '\r\x1b[K'
 
+# By the setting `degrees`.
+UNITS, _DIGITS = {True: 'deg', False: 'rad'}, {True: 2, False: 4}
+
 
 def format_angles(names: Sequence[str], angles: Sequence[float] | None, degrees: bool) -> str:
     """Return the angles in columns of a steady width, with dashes where there are none."""
-    digits, unit = (2, 'deg') if degrees else (4, 'rad')
-    # Adding zero turns -0.0 into 0.0.
-    values = [f'{round(a, digits) + 0.0:7.{digits}f}' for a in angles] if angles else ['-'] * 3
+    digits, unit = _DIGITS[degrees], UNITS[degrees]
+    values = ['-'] * 3
+    if angles:
+        # Adding zero turns -0.0 into 0.0.
+        values = [f'{round(angle, digits) + 0.0:7.{digits}f}' for angle in angles]
     columns = (f'{name} {value:>7}' for name, value in zip(names, values, strict=True))
     return f'{"  ".join(columns)} {unit}'
 

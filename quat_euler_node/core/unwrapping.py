@@ -37,7 +37,7 @@ class Unwrapper:
         return self._next(0, angles[0]), angles[1], self._next(1, angles[2])
 
     def block(self, angles: np.ndarray) -> None:
-        """Continue the series, in place, with (n, 3) signed angles. NaN rows are passed over."""
+        """Continue the series, in place, with (n, 3) signed angles. NaN rows are ignored."""
         valid = ~np.isnan(angles[:, 0])
         if not valid.any():
             return

@@ -40,14 +40,20 @@ def is_orientation_type(schema: Struct) -> bool:
 def sole_imu(topics: Iterable[tuple[str, str]]) -> str | None:
     """Return the one topic that is an Imu, given each topic's type, unless none or several are."""
     imus = [topic for topic, name in topics if name == 'sensor_msgs/msg/Imu']
-    return imus[0] if len(imus) == 1 else None
+    if len(imus) == 1:
+        return imus[0]
+    return None
 
 
 def names_of(schema: Struct, array: Path) -> Path | None:
     """Return the path, through EACH, of the strings that name the elements of an array."""
-    for holder, patterns, after in ((*array, EACH), _NAMES, ()), (array[:-1], _LISTS, (EACH,)):
+    in_each_element = (*array, EACH), _NAMES, ()
+    in_a_parallel_array = array[:-1], _LISTS, (EACH,)
+    for holder, patterns, after in in_each_element, in_a_parallel_array:
         kind = kind_at(schema, holder)
-        for pattern, name in product(patterns, kind.fields if isinstance(kind, Struct) else ()):
+        if not isinstance(kind, Struct):
+            continue
+        for pattern, name in product(patterns, kind.fields):
             path = *holder, name, *after
             if re.fullmatch(pattern, name) and kind_at(schema, path) == 'string':
                 return path
@@ -62,12 +68,15 @@ def find_quaternion(schema: Struct, settings: Settings) -> Path:
 
     :raise SettingError: listing the `field` values that would work.
     """
-    if field := settings.field:
+    field = settings.field
+    if field:
         path = _parse(schema, field)
         kind = kind_at(schema, path)
+        if not kind:
+            raise SettingError(f'field {field} does not exist in {schema.name}. {_advice(schema)}')
         if not (_is_quaternion(schema, path, kind) or is_float_array(kind, 4, None)):
-            what = 'is not a quaternion in' if kind else 'does not exist in'
-            raise SettingError(f'field {field} {what} {schema.name}. {_advice(schema)}')
+            raise SettingError(
+                f'field {field} is not a quaternion in {schema.name}. {_advice(schema)}')
         if path != _selectable(schema, path):
             raise SettingError(f'field {field} needs an index. {_advice(schema)}')
         if settings.child_frame and EACH not in path and _is_indexed_transform(schema, path):
@@ -78,8 +87,11 @@ def find_quaternion(schema: Struct, settings: Settings) -> Path:
     loose = [path for path in certain if path[-1:] == ('qx',)]
     arrays = [  # PX4 has many arrays of four that are no orientation
         path for path, kind in _walk(schema, ()) if is_float_array(kind, 4) and not is_px4(schema)]
-    found = [path for path in certain if path not in loose] or (
-        loose or arrays if settings.order == AUTO else arrays or loose)
+    proper = [path for path in certain if path not in loose]
+    if settings.order == AUTO:
+        found = proper or loose or arrays
+    else:  # order is only of use for an array
+        found = proper or arrays or loose
     if not found:
         raise SettingError(f'{schema.name} holds no quaternion. {_advice(schema)}')
     # A rigid body often has markers with poses of their own.
@@ -127,17 +139,20 @@ def _parse(schema: Struct, field: str) -> Path:
         parent = kind_at(schema, path)
         if name and isinstance(parent, Struct) and name not in parent.fields:
             name = next((key for key in parent.fields if key.lower() == name.lower()), name)
-        path += (name or (int(index) if index else EACH),)
+        if index:
+            path += (int(index),)
+        else:
+            path += (name or EACH,)
     return path
 
 
 def _advice(schema: Struct) -> str:
     arrays = [path for path, kind in _walk(schema, ()) if is_float_array(kind, 4, None)]
-    options = {
-        path: format_path(_selectable(schema, path))
-        + (' (with order)' if path in arrays and not is_px4(schema) else '')
-        for path in orientations(schema) + arrays
-    }
+    options = {}
+    for path in orientations(schema) + arrays:
+        options[path] = format_path(_selectable(schema, path))
+        if path in arrays and not is_px4(schema):
+            options[path] += ' (with order)'
     if () in options:
         return 'Leave field unset: the message itself is the quaternion'
     if options:

@@ -80,12 +80,16 @@ class Layout:
         self.schema = schema
         self.path = find_quaternion(schema, settings)
         self.is_tf = EACH in self.path  # a TFMessage, or any other array of named bodies
-        self.names = names_of(schema, self.path[:self.path.index(EACH)]) if self.is_tf else None
+        self.names: Path | None = None
+        if self.is_tf:
+            self.names = names_of(schema, self.path[:self.path.index(EACH)])
         self.child_frame = settings.child_frame
         self.picks: Callable[[str], bool] = settings.child_frame.__eq__
         self.frames_seen: set[str] = set()
         is_px4 = px4.is_px4(schema)
-        self.default_axes = 'ned' if is_px4 else 'enu'
+        self.default_axes = 'enu'
+        if is_px4:
+            self.default_axes = 'ned'
         self._has_microseconds = is_px4 and schema.fields.get('timestamp') == 'uint64'
 
         self.is_array = isinstance(kind_at(schema, self.path), Array)
@@ -96,7 +100,9 @@ class Layout:
                 raise SettingError(
                     f'field {format_path(self.path)} of {schema.name} is a plain array, which '
                     'does not say where w is. Set order to xyzw or wxyz')
-            self.holds = 'wxyz' if settings.order == AUTO else settings.order
+            self.holds = settings.order
+            if settings.order == AUTO:
+                self.holds = 'wxyz'
             members = [0, 1, 2, 3]
         elif isinstance(kind_at(schema, self.path), str):
             parent, members = self.path[:-1], ['qx', 'qy', 'qz', 'qw']
@@ -104,7 +110,8 @@ class Layout:
         self.roles = {'quaternion': (parent, parts), **self._companions()}
         if settings.ignore_covariance_flag:
             self.roles.pop('orientation_flag', None)
-        if field := px4.reference_field(schema):
+        field = px4.reference_field(schema)
+        if field:
             self.roles['reference'] = (), [field]
 
         outwards = [self.path[:n] for n in range(len(self.path), -1, -1)]
@@ -135,12 +142,15 @@ class Layout:
 
     def describe_frames(self) -> str:
         """Say that `child_frame` has matched nothing, and what would have."""
-        what = 'transforms' if self._child else 'bodies'
+        what = 'bodies'
+        if self._child:
+            what = 'transforms'
         if self.frames_seen == {''}:
             field = format_path(_at(self.path, 0))
             return f'its {what} have no names. Set field to one by its index, such as {field}'
-        found = (f'child_frame {self.child_frame} never appears' if self.child_frame
-                 else f'this topic holds many {what}')
+        found = f'this topic holds many {what}'
+        if self.child_frame:
+            found = f'child_frame {self.child_frame} never appears'
         frames = ', '.join(sorted(self.frames_seen - {''})) or '(none seen)'
         return f'{found}. Set child_frame to one of: {frames}'
 
@@ -154,13 +164,18 @@ class Layout:
         frame, stamp, header = '', None, None
         for path in self._headers:  # the poses of a Path often leave their own headers blank
             header = _at(path, index)
-            if frame := message.text((*header, 'frame_id')):
+            frame = message.text((*header, 'frame_id'))
+            if frame:
                 break
         if header:
             stamp = message.numbers((*header, 'stamp'), ('sec', 'nanosec'))
         elif self._has_microseconds:
             stamp = _from_microseconds(message.numbers((), ('timestamp',)))
-        sensor = message.text(_at(self._child, index)) if self._child else frame * self.is_imu
+        sensor = ''
+        if self._child:
+            sensor = message.text(_at(self._child, index))
+        elif self.is_imu:
+            sensor = frame
         return View(frame, stamp, sensor=sensor.lstrip('/'), **getters)
 
     def _companions(self) -> dict[str, tuple[Path, Sequence[str | int]]]:
@@ -169,20 +184,27 @@ class Layout:
             steps = tuple(end.split('.'))
             if self.path[-len(steps):] == steps and (end != 'q' or px4.is_px4(self.schema)):
                 path = (*self.path[:-len(steps)], *replacement.split('.'))
-                if parts := self._parts(role, path):
+                parts = self._parts(role, path)
+                if parts:
                     found[role] = path, parts
         return found
 
     def _parts(self, role: str, path: Path) -> Sequence[str | int]:
         """Return the members to read for a role, or none if the field has another shape."""
         kind = kind_at(self.schema, path)
-        if role.endswith('_flag'):
-            return (0,) if is_float_array(kind, 9) else ()
-        if role == 'covariance':
-            if is_float_array(kind, 36):
-                return [6 * row + column for row in (3, 4, 5) for column in (3, 4, 5)]
-            return range(9) if is_float_array(kind, 9) else ()
-        return 'xyz' if has_floats(kind, 'xyz') else range(3) if is_float_array(kind, 3) else ()
+        is_flag, is_covariance = role.endswith('_flag'), role == 'covariance'
+        is_vector = not (is_flag or is_covariance)
+        if is_flag and is_float_array(kind, 9):
+            return (0,)
+        if is_covariance and is_float_array(kind, 9):
+            return range(9)
+        if is_covariance and is_float_array(kind, 36):  # a pose's, whose last block is rotation's
+            return [6 * row + column for row in (3, 4, 5) for column in (3, 4, 5)]
+        if is_vector and has_floats(kind, 'xyz'):
+            return 'xyz'
+        if is_vector and is_float_array(kind, 3):
+            return range(3)
+        return ()
 
     def _has_header(self, path: Path) -> bool:
         fields = ('stamp', 'sec'), ('stamp', 'nanosec'), ('frame_id',)

@@ -15,7 +15,9 @@ def is_px4(schema: Struct) -> bool:
 
 def reference_field(schema: Struct) -> str | None:
     """Return the field that says what the quaternion is measured against, if there is one."""
-    names = ('device_flags', 'flags') if '/Gimbal' in schema.name else ('pose_frame',)
+    names = ['pose_frame']
+    if '/Gimbal' in schema.name:
+        names = ['device_flags', 'flags']
     return next((name for name in names if is_px4(schema) and name in schema.fields), None)
 
 
@@ -25,8 +27,9 @@ def why_not_from_north(schema: Struct, value: int | None) -> str:
     if schema.name == 'px4_msgs/msg/DistanceSensor':
         return "this type holds the sensor's orientation in the vehicle"
     if field == 'pose_frame':
-        return 'pose_frame is FRD' if value == _FRD else ''
-    if value is not None and (
+        if value == _FRD:
+            return 'pose_frame is FRD'
+    elif value is not None and (
             value & _YAW_IN_VEHICLE_FRAME or not value & (_YAW_IN_EARTH_FRAME | _YAW_LOCK)):
         return f"{field} says that the gimbal's yaw is in the vehicle's frame"
     return ''

@@ -52,4 +52,6 @@ class Sample(NamedTuple):
 
 def _finite(values: Sequence[float] | Floats) -> Triple | None:
     x, y, z = values
-    return (x, y, z) if all(map(math.isfinite, values)) else None
+    if all(map(math.isfinite, values)):
+        return x, y, z
+    return None

@@ -60,9 +60,9 @@ class Parameters:
         source, dot, rest = name.partition('.')
         if rest in _PER_SOURCE and source + dot not in self.inputs:
             return f'{name} is for a source that is not listed; add {source} to sources'
-        prefix = source + dot if source + dot in self.inputs else ''
-        known = [prefix + own for own in _PER_SOURCE] if prefix else [*SETTINGS, 'use_sim_time']
-        return describe_unknown(name, known)
+        if dot and source + dot in self.inputs:
+            return describe_unknown(name, [source + dot + own for own in _PER_SOURCE])
+        return describe_unknown(name, [*SETTINGS, 'use_sim_time'])
 
     def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
         changes = {p.name: p.value for p in parameters if p.name.rpartition('.')[2] in SETTINGS}
@@ -103,5 +103,7 @@ def _resolve(given: Mapping[str, Any]) -> tuple[Settings, Inputs]:
 
 
 def _for_ros(value: Any) -> Any:
-    # ROS cannot tell the type of an empty list, nor load one from a file.
-    return (list(value) or '') if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        # ROS cannot tell the type of an empty list, nor load one from a file.
+        return list(value) or ''
+    return value

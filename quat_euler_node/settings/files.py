@@ -12,9 +12,9 @@ import yaml
 from quat_euler_node.settings.table import SettingError
 
 # Limits, far above any robot's file. Aliases count as what they stand for.
-MOST_BYTES, MOST_LEVELS, MOST_VALUES = 1_000_000, 32, 100_000
+MAX_BYTES, MAX_LEVELS, MAX_VALUES = 1_000_000, 32, 100_000
 
-_TOO_DEEP = f'is nested deeper than the limit of {MOST_LEVELS} levels'
+_TOO_DEEP = f'is nested deeper than the limit of {MAX_LEVELS} levels'
 _Loader = getattr(yaml, 'CBaseLoader', yaml.BaseLoader)
 
 
@@ -30,7 +30,7 @@ def read_sections(path: str) -> dict[str, dict[str, Any]]:
     """
     try:
         with open(path, 'rb') as file:
-            tree = _load(file.read(MOST_BYTES + 1), f'the parameter file {path}')
+            tree = _load(file.read(MAX_BYTES + 1), f'the parameter file {path}')
     except OSError as error:
         raise SettingError(
             f'the parameter file {path} cannot be read ({error.strerror}); check its path'
@@ -99,8 +99,8 @@ def refuse_oversized(argv: Sequence[str]) -> None:
 
 def _load(text: bytes | str, what: str) -> object:
     """Read YAML as text, after measuring it in a pass that neither recurses nor expands."""
-    if len(text) > MOST_BYTES:
-        raise LimitError(f'{what} is larger than the limit of {MOST_BYTES:,} bytes')
+    if len(text) > MAX_BYTES:
+        raise LimitError(f'{what} is larger than the limit of {MAX_BYTES:,} bytes')
     try:
         _measure(text, what)
     except yaml.YAMLError as error:
@@ -118,7 +118,7 @@ def _measure(text: bytes | str, what: str) -> None:
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event.anchor or '', values))
-            anchors[event.anchor or ''] = 1, MOST_LEVELS + 1  # one that holds itself has no end
+            anchors[event.anchor or ''] = 1, MAX_LEVELS + 1  # one that holds itself has no end
             heights.append(0)
             size, height = 1, 0
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -131,11 +131,11 @@ def _measure(text: bytes | str, what: str) -> None:
             size, height = 1, 0
         values += size
         heights[-1] = max(heights[-1], height)
-        if len(opened) + height > MOST_LEVELS:
+        if len(opened) + height > MAX_LEVELS:
             raise LimitError(f'{what} {_TOO_DEEP}')
-        if values > MOST_VALUES:
+        if values > MAX_VALUES:
             raise LimitError(
-                f'{what} holds more than the limit of {MOST_VALUES:,} values, aliases included')
+                f'{what} holds more than the limit of {MAX_VALUES:,} values, aliases included')
 
 
 def _leaves(tree: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:

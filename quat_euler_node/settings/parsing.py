@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-MOST_NAMES = 200
+MAX_NAMES = 200
 
 _TRUE, _FALSE = ('true', 'yes', 'y', 'on', '1'), ('false', 'no', 'n', 'off', '0')
 
@@ -118,7 +118,7 @@ def _three_numbers(value: Any) -> tuple[float, float, float]:
 
 def _names(value: Any) -> tuple[str, ...]:
     names = tuple(map(text, items(value)))
-    if len(set(names)) < len(names) or len(names) > MOST_NAMES:
+    if len(set(names)) < len(names) or len(names) > MAX_NAMES:
         raise ValueError(value)
     if not all(re.fullmatch(r'[A-Za-z]\w*', name, re.ASCII) for name in names):
         raise ValueError(value)
@@ -130,7 +130,7 @@ NUMBER = Parser(number, 'a finite number')
 THREE_NUMBERS = Parser(_three_numbers, 'three finite numbers, such as [180.0, 0.0, 90.0]')
 NAMES = Parser(
     _names,
-    f'a list of up to {MOST_NAMES} different names of letters, digits and _, such as [imu, odom]')
+    f'a list of up to {MAX_NAMES} different names of letters, digits and _, such as [imu, odom]')
 FRAME = Parser(
     lambda value: text(value).lstrip('/'),
     'a frame name (in quotes, if YAML would read it as a boolean or a number)')

@@ -190,15 +190,17 @@ class Settings:
             if name not in known:
                 raise UnknownSettingError(describe_unknown(name, known))
             parsed = known[name].parse(value, prefix + name)
-            clean[name] = known[name].default if parsed == '' else parsed
+            if parsed == '':
+                parsed = known[name].default
+            clean[name] = parsed
         result = dataclasses.replace(self, **clean)
         result._refuse_conflicts(prefix)
         return result
 
     def _refuse_conflicts(self, prefix: str) -> None:
-        for name, neutral in ('heading_offset_deg', '0'), ('tare', 'false'):
+        offset = 'heading_offset_deg', f'{self.heading_offset_deg:g}', '0'
+        for name, found, neutral in offset, ('tare', 'true', 'false'):
             if getattr(self, name) and self.convention in CODES:
-                found = 'true' if name == 'tare' else f'{self.heading_offset_deg:g}'
                 raise SettingError(
                     f'{prefix}{name} is {found}, but convention {self.convention} has no heading; '
                     f'it takes {neutral}, or use {", ".join(NAMED)}', name, 'convention')
@@ -244,5 +246,6 @@ def definitions(scope: Scope) -> dict[str, Setting]:
 def describe_unknown(name: str, known: Collection[str]) -> str:
     """Say that a name is no setting, and which one was probably meant."""
     guess = parsing.nearest(name, known)
-    hint = f'did you mean {guess}?' if guess else f'there are {", ".join(known)}'
-    return f'there is no setting {name}; {hint}'
+    if guess:
+        return f'there is no setting {name}; did you mean {guess}?'
+    return f'there is no setting {name}; there are {", ".join(known)}'

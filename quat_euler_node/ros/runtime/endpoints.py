@@ -13,13 +13,14 @@ try:
 except ImportError:  # Humble
     from rclpy import qos_event as events
 
+_RELIABILITY = {True: ReliabilityPolicy.RELIABLE, False: ReliabilityPolicy.BEST_EFFORT}
+_DURABILITY = {True: DurabilityPolicy.TRANSIENT_LOCAL, False: DurabilityPolicy.VOLATILE}
+
 
 def qos_profile(depth: int, reliable: bool = True, latched: bool = False) -> QoSProfile:
     """Return a keep-last profile."""
     return QoSProfile(
-        depth=depth,
-        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE)
+        depth=depth, reliability=_RELIABILITY[reliable], durability=_DURABILITY[latched])
 
 
 def advertise(node: Node, message_class: type, topic: str, qos: QoSProfile) -> Publisher:
@@ -37,7 +38,9 @@ def subscribe(
     def take_with_or_without_info(data: bytes, info: Mapping[str, int] | None = None) -> None:
         take(data, info)
 
-    callback = take if hasattr(Subscription, 'CallbackType') else take_with_or_without_info
+    callback = take
+    if not hasattr(Subscription, 'CallbackType'):  # Humble's executors pass no info
+        callback = take_with_or_without_info
     create = partial(node.create_subscription, message_class, topic, callback, qos, raw=True)
     handlers = partial(events.SubscriptionEventCallbacks, use_default_callbacks=False)
     try:

@@ -110,12 +110,14 @@ class WaitSets:
 
     def _serve_subscriptions(self, deadline: int) -> None:
         narrow, handles = self._narrow, self._handles
-        while (left := deadline - monotonic_ns()) > 0:
+        left = deadline - monotonic_ns()
+        while left > 0:
             narrow.clear_entities()
             for handle in handles:
                 narrow.add_subscription(handle)
             narrow.wait(left)
             self._drain(narrow)
+            left = deadline - monotonic_ns()
 
     def _drain(self, wait_set: Any) -> bool:
         ready = wait_set.get_ready_entities('subscription')

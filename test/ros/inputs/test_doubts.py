@@ -8,11 +8,11 @@ from samples import TURN, imu, transform, xyz
 
 
 def test_two_publishers_are_doubtful_only_if_they_disagree(robot):
-    robot.start(sources={'rivals': {}, 'twins': {}})
+    robot.start(sources={'differ': {}, 'twins': {}})
     sending = [
         (robot.publisher(topic=topic), imu((heading, 0, 0), sec=None))
-        for topic, heading in (('rivals', 10), ('rivals', 50), ('twins', 10), ('twins', 10.5))]
-    assert '40° apart' in robot.status('doubtful', 'rivals', sending).message
+        for topic, heading in (('differ', 10), ('differ', 50), ('twins', 10), ('twins', 10.5))]
+    assert '40° apart' in robot.status('doubtful', 'differ', sending).message
     assert robot.status(source='twins', sending=sending).message == 'OK'
 
 
