@@ -122,7 +122,7 @@ def fit(pair_at: Pairing) -> Fit | None:
         lag = None
 
     drift, scatter = _trend(_compare_scaled(pair, scale).difference)
-    drifts = [_trend(_compare_scaled(pair, each).difference)[0] for each in scales[[0, -1]]]
+    drifts = [drift_at_scale(pair, each) for each in scales[[0, -1]]]
     is_drift_known = np.ptp(drifts) / 2 <= max(_MAX_DRIFT_ERROR, abs(drift) / 2)
     # A scale above 1 magnifies the reference's own errors, which are no drift.
     slides = [_compare_scaled(pair, each, max(1, abs(each))).slide for each in scales]
@@ -162,6 +162,11 @@ def fit_line(pair: Series, allows_drift: bool = True) -> Line:
     # Noise that is all in one of the two turns the line by up to the misfit.
     error = misfit + _STANDARD_ERRORS * standard_error
     return Line(direction, error, misfit, (heading_turned, reference_turned))
+
+
+def drift_at_scale(pair: Series, scale: float) -> float:
+    """Return the drift in degrees a minute, if the scale is taken as known."""
+    return _trend(_compare_scaled(pair, scale).difference)[0]
 
 
 def mean_direction(degrees: np.ndarray) -> float:

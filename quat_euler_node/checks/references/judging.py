@@ -17,7 +17,12 @@ from quat_euler_node.checks.references.course import (
     Sense,
     match_course,
 )
-from quat_euler_node.checks.references.fit import MIN_TURN_DEG, SCALE_TOLERANCE, Fit
+from quat_euler_node.checks.references.fit import (
+    MIN_TURN_DEG,
+    SCALE_TOLERANCE,
+    Fit,
+    drift_at_scale,
+)
 from quat_euler_node.checks.references.headings import JUMP_DEG, match_headings
 from quat_euler_node.checks.references.results import (
     Figures,
@@ -28,7 +33,7 @@ from quat_euler_node.checks.references.results import (
     Result,
 )
 from quat_euler_node.checks.references.timelines import Clock, ClockChoice, choose_clock
-from quat_euler_node.checks.series import DRIFT_DEG, Series, wrapped
+from quat_euler_node.checks.series import DRIFT_DEG, Series, compare, wrapped
 from quat_euler_node.problems import Code
 
 # An offset from the course is a finding if it is over this, which sideslip and a mount that was
@@ -51,6 +56,9 @@ _MAX_PERIOD = 2.0
 
 # A scale from a course must be this certain for a finding, and this certain to be given without.
 _MAX_SCALE_ERROR, _MAX_FIGURE_ERROR = 0.15, 0.05
+
+# A difference that changes by more than this over a run is worth knowing, even if it is no fault.
+LARGE_DIFFERENCE_DEG = 30.0
 
 # A scale beyond this, or below its inverse, is said as "hardly turns".
 HUGE_SCALE = 20.0
@@ -118,6 +126,11 @@ def _judge_headings(result: Result, heading: Heading, yaw: Series, other: Series
             'away at this rate. Let it run for a minute or more.')
     else:
         result.outcome = Outcome.AGREES
+        apart = compare(fit.pair.column(0), fit.pair.column(1)).range_deg
+        if apart > LARGE_DIFFERENCE_DEG:
+            result.notes.append(
+                f'Over the whole run, the difference between {heading.topic} and {name} changes '
+                f'by {apart:,.0f}°. That is too gradual to be a finding; --plot shows it.')
 
 
 def _match_track(yaw: Series, track: Series, kind: Kind) -> CourseMatch:
@@ -187,11 +200,16 @@ def _find_in_course(result: Result, heading: Heading, match: CourseMatch, period
         _find_opposite(result, heading)
     elif match.sense is Sense.SAME and scale_error < _MAX_SCALE_ERROR:
         _find_scale(result, heading, fit)
-    if scale_error > _MAX_FIGURE_ERROR and not result.has(Code.SCALE):
-        result.figures.scale = None
+    figures = result.figures
+    is_rough = scale_error > _MAX_FIGURE_ERROR and not result.has(Code.SCALE)
+    if is_rough and figures.scale is not None:
+        if figures.drift_deg_per_min is not None:  # it must not rest on that scale either
+            drift = drift_at_scale(fit.pair, math.copysign(1, figures.scale))
+            figures.drift_deg_per_min = heading.sign * drift
+        figures.scale = None
 
     # Wind and current move a course, so only a steady slide counts.
-    is_steady = fit.line.is_known and abs(fit.drift_deg_per_min or 0) > DRIFT_DEG
+    is_steady = fit.line.is_known and abs(figures.drift_deg_per_min or 0) > DRIFT_DEG
     if fit.slide.is_drift and is_steady and has_many_chords and match.sense is not Sense.UNKNOWN:
         _find_drift(result, heading, fit)
 

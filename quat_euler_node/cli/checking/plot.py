@@ -2,12 +2,14 @@
 
 from itertools import cycle
 from textwrap import fill, shorten
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 import numpy as np
 
+from quat_euler_node.checks.references.judging import LARGE_DIFFERENCE_DEG
 from quat_euler_node.checks.references.report import Report
 from quat_euler_node.checks.references.results import Heading
 from quat_euler_node.checks.series import DRIFT_DEG, Series
@@ -15,9 +17,8 @@ from quat_euler_node.checks.verdict import Result
 from quat_euler_node.cli.checking.curves import Curve, Mark, make_curves
 from quat_euler_node.problems import Code
 
-_RED = '#c0182b'
-_VERDICT_COLOURS = {
-    Result.CONSISTENT: '#1a7f37', Result.INCONSISTENT: _RED, Result.UNDECIDED: '#8a6100'}
+_GREEN, _RED, _AMBER = '#1a7f37', '#c0182b', '#8a6100'
+_VERDICT_COLOURS = {Result.CONSISTENT: _GREEN, Result.INCONSISTENT: _RED, Result.UNDECIDED: _AMBER}
 
 # After Okabe and Ito, so that they differ for the colour-blind too. Red is kept for findings.
 _COLOURS = '#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9'
@@ -30,6 +31,15 @@ _MAX_LABELS = 4
 
 # A label takes about this share of a panel's height.
 _LABEL_HEIGHT = 0.085
+
+
+class _Pointer(NamedTuple):
+    """An arrow with a label."""
+
+    time: float
+    value: float
+    label: str
+    colour: str = _RED
 
 
 def draw(report: Report, heading: Heading | None) -> Figure:
@@ -126,34 +136,34 @@ def _name_the_lines(panel: Axes, lines: list[tuple[Series, str, str]]) -> None:
 def _mark_findings(panel: Axes, references: list[Curve], others: list[Mark]) -> None:
     """Point at each finding, from the side of the panel that the curves leave free."""
     low, high = panel.get_ylim()
-    targets = {}  # by label, so that each is written once
+    by_label = {}  # so that each is written once
     for curve in references:
         for mark in curve.marks:
-            label, target = _highlight(panel, curve.difference, mark)
-            targets[label] = target
+            pointer = _highlight(panel, curve.difference, mark)
+            by_label[pointer.label] = pointer
     for mark in others:
-        targets[mark.label] = mark.start or 0.0, 0.0
-    pointers = [(*target, label) for label, target in targets.items()][:_MAX_LABELS]
+        by_label[mark.label] = _Pointer(mark.start or 0.0, 0.0, mark.label)
+    pointers = [*by_label.values(), *_widest_point(references)][:_MAX_LABELS]
 
     # The labels get rows of their own, above the curves.
     rows = len(pointers) * _LABEL_HEIGHT * 1.3
     panel.set_ylim(low, high + (high - low) * rows / max(1 - rows, 0.5))
     left, right = panel.get_xlim()
-    for row, (time, value, label) in enumerate(sorted(pointers, reverse=True)):
+    for row, (time, value, label, colour) in enumerate(sorted(pointers, reverse=True)):
         place = (time - left) / (right - left)
         side = 'right' if place > 0.4 else 'left'
         panel.annotate(
             label, (time, value), (place, 0.95 - row * _LABEL_HEIGHT * 1.3),
-            textcoords='axes fraction', ha=side, va='center', color=_RED, weight='bold',
+            textcoords='axes fraction', ha=side, va='center', color=colour, weight='bold',
             fontsize=11, parse_math=False,
-            arrowprops={'arrowstyle': '-|>', 'color': _RED, 'relpos': (side == 'right', 0.5)})
+            arrowprops={'arrowstyle': '-|>', 'color': colour, 'relpos': (side == 'right', 0.5)})
 
 
-def _highlight(panel: Axes, difference: Series, mark: Mark) -> tuple[str, tuple[float, float]]:
-    """Draw the part of a curve that a finding is about. Return the label, and its target."""
+def _highlight(panel: Axes, difference: Series, mark: Mark) -> _Pointer:
+    """Draw the part of a curve that a finding is about. Return what points at it."""
     if mark.start is None or mark.end is None:
         index = len(difference) * 3 // 4
-        return mark.label, (difference.times[index], difference.values[index])
+        return _Pointer(difference.times[index], difference.values[index], mark.label)
     times, values = difference.times, difference.values
     part = difference.select((times >= mark.start) & (times <= mark.end))
     panel.plot(*_line(part), color=_RED, linewidth=4)
@@ -161,4 +171,18 @@ def _highlight(panel: Axes, difference: Series, mark: Mark) -> tuple[str, tuple[
     label = mark.label
     if abs(last - first) >= 1:
         label += f': {abs(last - first):.0f}° in {max(mark.end - mark.start, 1):.0f} s'
-    return label, (mark.end, last)
+    return _Pointer(mark.end, last, label)
+
+
+def _widest_point(references: list[Curve]) -> list[_Pointer]:
+    """Point at the largest difference that has no finding, if it is large."""
+    pointers = []
+    for curve in references:
+        if len(curve.difference) and not (curve.marks or curve.is_course):
+            index = np.abs(curve.difference.values).argmax()
+            time, value = curve.difference.times[index], curve.difference.values[index]
+            range_deg = np.ptp(curve.difference.values)
+            label = f'it wanders by {range_deg:,.0f}° against {curve.name}'
+            if range_deg > LARGE_DIFFERENCE_DEG:
+                pointers.append(_Pointer(time, value, label, _AMBER))
+    return sorted(pointers, key=lambda pointer: abs(pointer.value))[-1:]

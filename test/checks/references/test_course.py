@@ -201,6 +201,13 @@ def test_a_scale_needs_a_fix_every_two_seconds(rate, has_scale):
     assert (result.figures.scale is not None) == has_scale
 
 
+def test_a_drift_does_not_rest_on_a_scale_that_is_too_rough_to_give():
+    drive = follow([(20, 1, 0), (6, 1, 15)] * 12)
+    result = against_fixes(drive.heading(drift=3), drive.fixes(), convention='aviation')
+    assert result.figures.scale is None
+    assert result.figures.drift_deg_per_min == pytest.approx(-3, abs=0.7)
+
+
 def test_the_lag_behind_a_course():
     result = judged(car(0, 100), lag=0.4)
     assert result.outcome is Outcome.AGREES

@@ -55,6 +55,13 @@ def test_what_is_tolerated(errors):
     assert judged(**errors).outcome is Outcome.AGREES
 
 
+@pytest.mark.parametrize(('drift', 'notes'), [(30, 0), (32, 1)])
+def test_a_large_difference_is_told_although_it_is_no_finding(drift, notes):
+    result = judged(drift=drift)
+    assert result.outcome is Outcome.AGREES
+    assert ['changes by 3' in note for note in result.notes] == [True] * notes
+
+
 def test_a_reference_that_stands_still_gives_no_scale():
     drive = slalom()
     result = against_heading(drive.heading(), drive.heading(scale=0, **EXACT))
