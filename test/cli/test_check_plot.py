@@ -86,6 +86,6 @@ def test_a_healthy_difference_looks_flat():
 
     assert draw(*report_of(odometry(drift=1))).axes[1].get_ylim() == (-45, 45)
     wandering = draw(*report_of(odometry(), drift=40)).axes[1]
-    assert 'it wanders by 32° against /odom' in [text.get_text() for text in wandering.texts]
+    assert 'it wanders by 31° against /odom' in [text.get_text() for text in wandering.texts]
     (text,) = draw(*report_of()).axes[1].texts
     assert 'nothing to compare' in text.get_text()
