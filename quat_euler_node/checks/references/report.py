@@ -122,6 +122,10 @@ class Report:
             notes.append(
                 f'The heading leaves its own gyro, but it follows {name}. So the gyro has a bias, '
                 'and the heading does not drift.')
+        if any(finding.code is Code.DRIFT for finding in self.verdict.findings):
+            notes += [
+                f'The heading leaves its own gyro, but it follows {witness.reference.name}. So '
+                'the fault is probably in the gyro.' for witness in self._drift_witnesses()[:1]]
         return notes
 
     def _confirmations(self) -> list[Result]:

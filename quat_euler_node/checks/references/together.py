@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from quat_euler_node.checks.references.judging import OFFSET_DEG, judge
+from quat_euler_node.checks.references.by_course import OFFSET_DEG
+from quat_euler_node.checks.references.judging import judge
 from quat_euler_node.checks.references.results import Heading, Kind, Outcome, Reference, Result
 from quat_euler_node.checks.series import wrapped
 from quat_euler_node.problems import Code

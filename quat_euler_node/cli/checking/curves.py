@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.references.judging import HUGE_SCALE
+from quat_euler_node.checks.references.findings import HUGE_SCALE
 from quat_euler_node.checks.references.report import Report
 from quat_euler_node.checks.references.results import Heading, Kind, Result
 from quat_euler_node.checks.references.timelines import Clock

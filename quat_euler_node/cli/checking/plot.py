@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 import numpy as np
 
-from quat_euler_node.checks.references.judging import LARGE_DIFFERENCE_DEG
+from quat_euler_node.checks.references.by_heading import LARGE_DIFFERENCE_DEG
 from quat_euler_node.checks.references.report import Report
 from quat_euler_node.checks.references.results import Heading
 from quat_euler_node.checks.series import DRIFT_DEG, Series

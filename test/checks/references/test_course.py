@@ -17,9 +17,9 @@ from drives import (
     heading_of,
     rover,
 )
+from quat_euler_node.checks.references.by_course import judge_offset
 from quat_euler_node.checks.references.chords import Chords
 from quat_euler_node.checks.references.course import Offset, Sense, match_course, mean_offset
-from quat_euler_node.checks.references.judging import judge_offset
 from quat_euler_node.checks.references.results import Figures, Kind, Outcome, Reference, Result
 from quat_euler_node.checks.references.timelines import Clock, Timeline
 from quat_euler_node.checks.series import Series

@@ -50,6 +50,15 @@ def test_a_reference_tells_a_bias_from_a_drift(kind, drift, verdict):
     assert found.result is verdict and ('gyro has a bias' in note) == (verdict is CONSISTENT)
 
 
+@pytest.mark.parametrize(('code', 'drift', 'notes'), [
+    (Code.DRIFT, 0, 1), (Code.DRIFT, 30, 0), (Code.JUMP, 0, 0)])
+def test_a_reference_can_put_a_drift_down_to_the_gyro(code, drift, notes):
+    verdict = own.Verdict([Problem(code, State.DOUBTFUL, 'It slides.')])
+    found = Report('/imu', verdict, [result(drift_deg_per_min=drift)])
+    assert found.result is INCONSISTENT
+    assert ['probably in the gyro' in note for note in found.notes] == [True] * notes
+
+
 def test_findings_settings_and_sentences_are_joined():
     first, second = result(), result(Outcome.UNDECIDED)
     first.find(Code.OFFSET, 'Off.', heading_offset_deg=3.0)
