@@ -161,6 +161,15 @@ def test_without_against_the_hints_name_the_candidates(check, tmp_path):
     assert check(path, '--convention', 'sxyz')['hints'] == []
 
 
+def test_the_hint_for_a_mount_uses_static_tf_and_comes_before_an_offset(check, tmp_path):
+    recording = drive().add_imu(settings={'mount_rpy_deg': [180, 0, 90]}).add_fixes()
+    recording.add_transforms('/tf_static', ('base_link', 'imu_link', 1, (0.5**0.5,) * 2 + (0, 0)))
+    path = recording.write(tmp_path / 'bag')
+    mount, order = check(path, '--against', '/fix')['hints']
+    assert '--body-frame base_link' in mount and 'set the mount first' in order
+    assert check(path, '--against', '/fix', '--body-frame', 'base_link')['verdict'] == 'consistent'
+
+
 def test_the_doubts_of_a_frame_named_motion_capture_are_shown(check, tmp_path):
     recording = drive().add_imu(frame='motion_capture_ned')
     (doubt,) = check(recording.write(tmp_path / 'bag'))['doubts']

@@ -24,15 +24,8 @@ from quat_euler_node.checks.references.findings import (
     find_scale,
     take_figures,
 )
-from quat_euler_node.checks.references.fit import (
-    drift_at_scale,
-)
-from quat_euler_node.checks.references.results import (
-    Heading,
-    Kind,
-    Outcome,
-    Result,
-)
+from quat_euler_node.checks.references.fit import drift_at_scale
+from quat_euler_node.checks.references.results import Heading, Kind, Outcome, Result
 from quat_euler_node.checks.series import DRIFT_DEG, Series, wrapped
 from quat_euler_node.problems import Code
 

@@ -1,23 +1,15 @@
 """The judgement of a heading by that of another topic."""
 
 
-
 from quat_euler_node.checks.references.findings import (
     describe_figures,
     find_drift,
     find_scale,
     take_figures,
 )
-from quat_euler_node.checks.references.fit import (
-    MIN_TURN_DEG,
-    SCALE_TOLERANCE,
-)
+from quat_euler_node.checks.references.fit import MIN_TURN_DEG, SCALE_TOLERANCE
 from quat_euler_node.checks.references.headings import JUMP_DEG, match_headings
-from quat_euler_node.checks.references.results import (
-    Heading,
-    Outcome,
-    Result,
-)
+from quat_euler_node.checks.references.results import Heading, Outcome, Result
 from quat_euler_node.checks.series import DRIFT_DEG, Series, compare, wrapped
 
 # A difference that changes by more than this over a run is worth knowing, even if it is no fault.

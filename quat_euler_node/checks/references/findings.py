@@ -1,17 +1,9 @@
 """The figures and findings that every kind of reference can give, and their sentences."""
 
-
 import numpy as np
 
-from quat_euler_node.checks.references.fit import (
-    MIN_TURN_DEG,
-    Fit,
-)
-from quat_euler_node.checks.references.results import (
-    Figures,
-    Heading,
-    Result,
-)
+from quat_euler_node.checks.references.fit import MIN_TURN_DEG, Fit
+from quat_euler_node.checks.references.results import Figures, Heading, Result
 from quat_euler_node.problems import Code
 
 # A scale beyond this, or below its inverse, is said as "hardly turns".

@@ -4,12 +4,7 @@ import math
 
 from quat_euler_node.checks.references.by_course import judge_by_course
 from quat_euler_node.checks.references.by_heading import judge_by_heading
-from quat_euler_node.checks.references.results import (
-    Heading,
-    Kind,
-    Reference,
-    Result,
-)
+from quat_euler_node.checks.references.results import Heading, Kind, Reference, Result
 from quat_euler_node.checks.references.timelines import Clock, ClockChoice, choose_clock
 
 
