@@ -1,12 +1,12 @@
 """A simulated IMU for the demos: a level turn, a climb into a pole, and a roll."""
 
 import sys
-from time import monotonic
 from typing import Any
 
 import numpy as np
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.time import Time
 from sensor_msgs.msg import Imu
 
 from quat_euler_node.converter import quaternion_from_euler
@@ -15,7 +15,13 @@ from quat_euler_node.ros.runtime.executor import spin
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 
 PERIOD = 10.0
-_RATE = 50
+
+# Samples in one flight: 50 Hz at the usual speed. A faster flight keeps them as close together,
+# up to a rate that Python can keep, so that the gyro still explains each step.
+_SAMPLES, _MAX_RATE = 500, 250
+
+# The seconds over which the angular velocity is worked out.
+_STEP = 1e-6
 
 # Seconds, then heading, attitude and bank in degrees. The nose rests straight up for a second,
 # and then goes on over the top.
@@ -34,8 +40,27 @@ _KEY_FRAMES = np.array([
 def orientation(seconds: float) -> Components:
     """Return the quaternion at a time in the flight, which repeats."""
     times, *angles = _KEY_FRAMES.T
-    now = [np.interp(seconds % PERIOD, times, angle) for angle in angles]
+    frames = np.arange(len(times))
+    frame, part = divmod(np.interp(seconds % PERIOD, times, frames), 1)
+    # Each move starts and ends at rest, since no real body changes its angular velocity at once.
+    eased = frame + part * part * (3 - 2 * part)
+    now = [np.interp(eased, frames, angle) for angle in angles]
     return quaternion_from_euler(now, degrees=True)
+
+
+def imu_message(seconds: float, speed: float = 1.0) -> Imu:
+    """Return the sample, without a stamp, at a time in a flight. Speed 2 is twice as fast."""
+    q = orientation(seconds * speed)
+    change = multiply(conjugate(q), orientation((seconds + _STEP) * speed))
+    imu = Imu()
+    imu.header.frame_id = 'imu_link'
+    imu.orientation.x, imu.orientation.y, imu.orientation.z, imu.orientation.w = map(float, q)
+    velocity = imu.angular_velocity
+    velocity.x, velocity.y, velocity.z = (
+        float(2 * part / change[3] / _STEP) for part in change[:3])
+    imu.orientation_covariance[::4] = np.radians(0.5) ** 2
+    imu.linear_acceleration_covariance[0] = -1
+    return imu
 
 
 class SimulatedImu(Node):
@@ -46,25 +71,18 @@ class SimulatedImu(Node):
         super().__init__('simulated_imu', **node_options)
         self._speed = PERIOD / period
         self._publisher = self.create_publisher(Imu, 'demo/imu', qos_profile_sensor_data)
-        self._start = monotonic()
-        self.create_timer(1 / _RATE, self._publish)
+        self._start: Time | None = None
+        self.create_timer(max(period / _SAMPLES, 1 / _MAX_RATE), self._publish)
 
     def _publish(self) -> None:
-        if not self._publisher.get_subscription_count():
-            self._start = monotonic()
-        seconds, step = monotonic() - self._start, 1e-6
-        q = orientation(seconds * self._speed)
-        change = multiply(conjugate(q), orientation((seconds + step) * self._speed))
-
-        imu = Imu()
-        imu.header.stamp = self.get_clock().now().to_msg()
-        imu.header.frame_id = 'imu_link'
-        imu.orientation.x, imu.orientation.y, imu.orientation.z, imu.orientation.w = map(float, q)
-        velocity = imu.angular_velocity
-        velocity.x, velocity.y, velocity.z = (
-            float(2 * part / change[3] / step) for part in change[:3])
-        imu.orientation_covariance[::4] = np.radians(0.5) ** 2
-        imu.linear_acceleration_covariance[0] = -1
+        # One reading of the clock gives both the stamp and the pose, however late this runs.
+        now = self.get_clock().now()
+        if self._start is None:  # a later subscriber joins the flight; a restart would be a jump
+            if not self._publisher.get_subscription_count():
+                return
+            self._start = now
+        imu = imu_message((now - self._start).nanoseconds / 1e9, self._speed)
+        imu.header.stamp = now.to_msg()
         self._publisher.publish(imu)
 
 

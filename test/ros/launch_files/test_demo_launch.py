@@ -34,3 +34,6 @@ class TestExit(unittest.TestCase):
 
     def test_all_exit_cleanly(self, proc_info):
         assert [process.returncode for process in proc_info] == [0] * 4
+
+    def test_the_end_of_the_imu_is_no_warning(self, proc_output):
+        assert not [line.text for line in proc_output if b'publisher is gone' in line.text]
