@@ -1,9 +1,8 @@
 """The launch description that both launch files share."""
 
-import os
 import sys
 
-from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
+from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchContext, LaunchDescription, logging
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
@@ -12,6 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from quat_euler_node.ros.launch.origins import take_arguments
 from quat_euler_node.ros.launch.plan import ARGUMENTS, plan
 from quat_euler_node.ros.launch.respawn import RespawnFolder
+from quat_euler_node.ros.launch.rviz import rviz_nodes
 
 PACKAGE = 'quat_euler_node'
 
@@ -24,7 +24,7 @@ class _Listed(DeclareLaunchArgument):
 
 
 def describe(demo: bool = False) -> LaunchDescription:
-    """Return the arguments and the actions. A demo also starts a simulated IMU."""
+    """Return the arguments and the actions. A demo adds a simulated IMU, and ends with rviz."""
     return LaunchDescription([
         *(_Listed(name, default_value='', description=setting.describe())
           for name, setting in ARGUMENTS.items()),
@@ -47,7 +47,6 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     common = {'namespace': todo.namespace, 'output': 'screen'}
     # ParameterValue keeps launch from reading text as YAML once more.
     values = {name: ParameterValue(value) for name, value in todo.parameters.items()}
-    clock = [{name: value} for name, value in todo.parameters.items() if name == 'use_sim_time']
     if todo.respawn:
         folder = RespawnFolder()
         keeping = {'additional_env': folder.environment, 'on_exit': folder.on_exit}
@@ -63,9 +62,6 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
             executable=sys.executable, arguments=['-m', f'{PACKAGE}.ros.simulated_imu'],
             exec_name='simulated_imu', remappings=[('demo/imu', todo.parameters['topic'])],
             **common))
-    if todo.rviz_frame:
-        config = os.path.join(get_package_share_directory(PACKAGE), 'config', 'quat_euler.rviz')
-        nodes.append(Node(
-            package='rviz2', executable='rviz2', arguments=['-d', config, '-f', todo.rviz_frame],
-            parameters=clock, remappings=[('euler/markers', todo.marker_topic)], **common))
+    if todo.rviz_topic:
+        nodes += rviz_nodes(PACKAGE, todo, ends_launch=demo)
     return nodes

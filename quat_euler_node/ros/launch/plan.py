@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 import os
 from typing import Any, NamedTuple
 
+from quat_euler_node.ros.outputs.view import view_topic
 from quat_euler_node.settings import (
     SETTINGS,
     USE_SIM_TIME,
@@ -15,9 +16,6 @@ from quat_euler_node.settings import (
 )
 
 NODE_NAME = 'quat_euler'
-
-# Where markers go when the launch file starts rviz, which must know its fixed frame in advance.
-RVIZ_FRAME = 'world'
 
 _PARAMETERS = SETTINGS | {'use_sim_time': USE_SIM_TIME}
 _OTHERS = {
@@ -48,22 +46,24 @@ class Plan(NamedTuple):
     parameters: dict[str, Any]  # these go after the file
     output: str
     respawn: bool
-    rviz_frame: str  # blank for no rviz
-    marker_topic: str
+    rviz_topic: str  # the markers that rviz shows; blank for no rviz
     warnings: list[str]
 
 
 def plan(
-    arguments: Mapping[str, str], inherited: Collection[str] = (), has_rviz: bool = True,
+    configurations: Mapping[str, object], inherited: Collection[str] = (), has_rviz: bool = True,
 ) -> Plan:
     """
     Interpret launch arguments. A blank one was not given.
 
     :param inherited: the names that a parent has, and did not pass. A value that cannot be meant
-        for this file is then the parent's own, and is passed over with a warning.
+        for this file is then the parent's own, and is ignored with a warning.
     :raise SettingError: if any other value is wrong, or the parameter file is missing.
     """
-    arguments = {name: value for name, value in arguments.items() if value.strip()}
+    # A parent's SetRemap and SetParameter leave lists among the arguments.
+    arguments = {
+        name: value for name, value in configurations.items()
+        if isinstance(value, str) and value.strip()}
     warnings = [
         f'there is no launch argument {name}; did you mean {guess}?'
         for name in arguments if name not in inherited and (guess := _meant(name))]
@@ -72,11 +72,12 @@ def plan(
             _refuse_the_parents(arguments, inherited)
             return _plan(arguments, has_rviz, warnings)
         except SettingError as error:
-            name = next((n for n in error.culprits if n in inherited and n in arguments), None)
-            if not name:
+            foreign = [name for name in error.culprits if name in inherited and name in arguments]
+            if not foreign:
                 raise
+            name = foreign[0]
             warnings.append(
-                f"passing over {name}:={arguments.pop(name)}, as the parent's own: {error}")
+                f"ignoring {name}:={arguments.pop(name)}, as the parent's own: {error}")
 
 
 def _refuse_the_parents(arguments: Mapping[str, str], inherited: Collection[str]) -> None:
@@ -112,29 +113,26 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
         from_file = files.values_for(sections, '/' + '/'.join(filter(None, steps)))
 
     values = from_file | parameters
-    wanted = {'sources', 'marker_frame', *parameters} & SETTINGS.keys()  # the node checks the rest
+    wanted = {'sources', *parameters} & SETTINGS.keys()  # the node checks the rest
     settings = Settings().updated({name: values[name] for name in values if name in wanted})
     if 'parent_frame' in given and not settings.sources and 'child_frame' not in from_file:
         settings.refuse_incomplete()
 
-    rviz_frame, marker_topic = '', f'{output}/markers'
+    rviz_topic = ''
     if given.get('rviz'):
         if not has_rviz:  # launch would find that out after starting the node, and leave it on
             raise SettingError(
                 'rviz is true, but rviz2 is not installed; install it, or omit rviz', 'rviz')
-        rviz_frame = settings.marker_frame
-        if not rviz_frame:
-            rviz_frame = parameters['marker_frame'] = RVIZ_FRAME
+        shown = output
         if settings.sources:
-            first = settings.sources[0]
-            marker_topic = f'{first}/euler/markers'
-            rviz_frame = parsing.FRAME.clean(values.get(f'{first}.marker_frame', '')) or rviz_frame
+            shown = f'{settings.sources[0]}/euler'
+        rviz_topic = view_topic(f'{shown}/markers')
 
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return Plan(
-        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_frame,
-        marker_topic, warnings)
+        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topic,
+        warnings)
 
 
 def _meant(name: str) -> str | None:

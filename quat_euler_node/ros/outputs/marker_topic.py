@@ -1,5 +1,6 @@
-"""When the markers are drawn."""
+"""When the markers are drawn, and when the angles are taken down."""
 
+from collections.abc import Callable
 import math
 from time import monotonic
 
@@ -8,41 +9,91 @@ from visualization_msgs.msg import MarkerArray
 
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE
+from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.live import LiveInput
+from quat_euler_node.problems import State
 from quat_euler_node.ros.outputs.markers import markers
+from quat_euler_node.ros.outputs.placement import Placement, on_robot
+from quat_euler_node.ros.outputs.view import VIEW_FRAME, view_topic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.settings import Settings
 
 # Markers are expensive to make, and of no use faster than the eye can follow. In seconds.
 _PERIOD = 0.05
 
+_DEPTH = 5
+
 
 class MarkerTopic:
-    """The publisher of one input's markers."""
+    """
+    Publishes one input's picture: on the robot, and centred for `rviz:=true`.
 
-    def __init__(self, node: Node, name: str, settings: Settings) -> None:
+    The picture is drawn again after each review, so its lifetime ends only if the node does.
+    """
+
+    def __init__(
+        self, node: Node, name: str, settings: Settings, clock: Callable[[], float] = monotonic,
+    ) -> None:
         """Draw in the frame that the settings ask for."""
         self.name = node.resolve_topic_name(name)
-        self._publisher = advertise(node, MarkerArray, name, qos_profile(5))
-        self.subscribers = self._publisher.get_subscription_count
-        self._settings = settings
-        self._lifetime = DEFAULT_MAX_AGE
+        self._on_robot = advertise(node, MarkerArray, name, qos_profile(_DEPTH))
+        self._centred = advertise(node, MarkerArray, view_topic(name), qos_profile(_DEPTH))
+        self._caption = self.name.removesuffix('/markers')
+        self._settings, self._clock = settings, clock
         self._next = -math.inf
-        self._skipped: Sample | None = None
+        # As of the last review:
+        self._status = Status()
+        self._is_silent = False
+        self._last: Sample | None = None
+        self._lifetime = DEFAULT_MAX_AGE
+
+    def subscribers(self) -> int:
+        """Return how many subscribe to either picture."""
+        return self._on_robot.get_subscription_count() + self._centred.get_subscription_count()
 
     def send(self, sample: Sample) -> None:
         """Draw a sample, unless the last drawing is too recent. This is called for each."""
-        now, self._skipped = monotonic(), sample
-        if now >= self._next:
-            self._next, self._skipped = now + _PERIOD, None
-            settings = self._settings
-            self._publisher.publish(
-                markers(sample, settings.marker_frame, self._lifetime, settings.body_frame))
+        if not self._is_silent:  # else that state is out of date, and the next review will draw
+            self._draw(sample, sample)
 
     def tick(self, source: LiveInput) -> None:
-        """Draw what the samples have not. This is called after each review of the input."""
-        arrivals = source.arrivals
-        self._lifetime = max(arrivals.usual_timeout, DEFAULT_MAX_AGE)
-        is_due = self._skipped is not None or arrivals.timeout == math.inf
-        if source.last and is_due and self.subscribers():
-            self.send(source.last)
+        """Draw the state, and the last sample if it still holds. Call this after each review."""
+        is_new = source.last is not self._last
+        self._status, self._last = source.status, source.last
+        self._is_silent = source.status.state.is_silent
+        # rviz counts a lifetime in simulated time too, which may run faster than the reviews.
+        self._lifetime = DEFAULT_MAX_AGE
+        if math.isfinite(source.arrivals.timeout):
+            self._lifetime = source.arrivals.usual_timeout
+        if not self.subscribers():
+            return
+        if is_new or _still_holds(source):
+            self._draw(source.last, source.last)
+        else:
+            self._draw(None, source.last)
+
+    def _draw(self, shown: Sample | None, last: Sample | None) -> None:
+        """Publish a picture of `shown`, at the place where the robot was last seen."""
+        now = self._clock()
+        if now < self._next:
+            return
+        self._next = now + _PERIOD
+        if self._on_robot.get_subscription_count():
+            placement = on_robot(last, self._settings)
+            self._on_robot.publish(markers(shown, self._status, placement, self._lifetime))
+        if self._centred.get_subscription_count():
+            self._centred.publish(
+                markers(shown, self._status, Placement(VIEW_FRAME), self._lifetime, self._caption))
+
+
+def _still_holds(source: LiveInput) -> bool:
+    """Return whether the last valid sample may still be shown as the robot's orientation."""
+    if not source.last:
+        return False
+    timeout, state = source.arrivals.timeout, source.status.state
+    if timeout == math.inf:
+        return True
+    if state.is_silent and state is not State.PAUSED:
+        return False
+    seconds_of_drops = source.arrivals.last - source.last.arrival
+    return seconds_of_drops <= timeout

@@ -12,7 +12,7 @@ def test_only_given_arguments_become_parameters():
     assert plan(BLANK).parameters == {}
     todo = plan(BLANK | {'degrees': 'False', 'mount_rpy_deg': '[180, 0.5, 90]', 'output': 'a'})
     assert todo.parameters == {'degrees': False, 'mount_rpy_deg': '180.0 0.5 90.0'}
-    assert (todo.output, todo.rviz_frame, todo.warnings) == ('a', '', [])
+    assert (todo.output, todo.rviz_topic, todo.warnings) == ('a', '', [])
 
 
 @pytest.mark.parametrize(('given', 'words'), [
@@ -39,31 +39,31 @@ def test_output_is_reported_as_idle_beside_sources():
     assert warning.startswith('output has no effect with sources')
 
 
-@pytest.mark.parametrize(('section', 'given', 'frame', 'parameter', 'topic'), [
-    ('depth: 5', {}, 'world', 'world', 'euler/markers'),
-    ('marker_frame: /map', {'output': '/a'}, 'map', None, '/a/markers'),
-    ('marker_frame: map', {'marker_frame': 'odom'}, 'odom', 'odom', 'euler/markers'),
-    ('marker_frame: map', {'namespace': 'other'}, 'world', 'world', 'euler/markers'),
-    ('sources: [a, b], a: {marker_frame: map}', {}, 'map', 'world', 'a/euler/markers'),
+@pytest.mark.parametrize(('section', 'given', 'output'), [
+    ('depth: 5', {}, 'euler'),
+    ('marker_frame: /map', {'output': '/a'}, '/a'),
+    ('marker_frame: map', {'marker_frame': 'odom'}, 'euler'),
+    ('sources: [a, b]', {'namespace': 'other'}, 'euler'),
+    ('sources: [a, b], a: {marker_frame: map}', {}, 'a/euler'),
 ])
-def test_rviz_looks_where_the_markers_are(tmp_path, section, given, frame, parameter, topic):
+def test_rviz_shows_the_centred_markers_and_changes_no_setting(tmp_path, section, given, output):
     path = tmp_path / 'a.yaml'
     path.write_text(f'robot: {{quat_euler: {{ros__parameters: {{{section}}}}}}}')
-    todo = plan(BLANK | {'rviz': 'true', 'namespace': 'robot', 'params_file': str(path)} | given)
-    assert (todo.rviz_frame, todo.parameters.get('marker_frame')) == (frame, parameter)
-    assert todo.marker_topic == topic
+    arguments = BLANK | {'namespace': 'robot', 'params_file': str(path)} | given
+    todo = plan(arguments | {'rviz': 'true'})
+    assert todo == plan(arguments)._replace(rviz_topic=f'{output}/markers/_centered')
 
 
 @pytest.mark.parametrize('foreign', [
     {'output': 'screen'}, {'type': 'waffle'}, {'depth': 'false'}, {'node_name': 'camera'},
     {'params_file': 'no/such.yaml'}, {'rviz': 'true'}, {'parent_frame': 'map'},
     {'tare': 'true'}, {'type': 'waffle', 'depth': 'false', 'output': 'log'}])
-def test_a_parents_own_value_is_passed_over_with_a_warning(foreign):
+def test_a_parents_own_value_is_ignored_with_a_warning(foreign):
     ours = {'convention': 'sxyz', 'degrees': 'true'}
     todo = plan(ours | foreign | {'degre': '1'}, {*foreign, 'degrees', 'degre'}, has_rviz=False)
     assert todo._replace(warnings=[]) == plan(ours)
     assert {text.partition(',')[0] for text in todo.warnings} == {
-        f'passing over {name}:={value}' for name, value in foreign.items()}
+        f'ignoring {name}:={value}' for name, value in foreign.items()}
 
 
 @pytest.mark.parametrize(('pushed', 'given', 'applied'), [
@@ -75,6 +75,11 @@ def test_a_namespace_that_is_already_pushed_is_not_applied_again(pushed, given, 
 
 def test_a_parameter_file_is_read_for_the_nodes_name(tmp_path):
     path = tmp_path / 'a.yaml'
-    path.write_text('mine: {ros__parameters: {marker_frame: map}}')
+    path.write_text('mine: {ros__parameters: {sources: [a]}}')
     todo = plan({'node_name': 'mine', 'params_file': str(path), 'rviz': 'true'})
-    assert (todo.node_name, todo.rviz_frame) == ('mine', 'map')
+    assert (todo.node_name, todo.rviz_topic) == ('mine', 'a/euler/markers/_centered')
+
+
+def test_a_parents_remappings_and_parameters_are_no_arguments():
+    lists = {'ros_remaps': [('/tf', 'tf')], 'global_params': [('use_sim_time', True)]}
+    assert plan(BLANK | lists, lists) == plan(BLANK)

@@ -1,30 +1,55 @@
 """The picture is true, and obeys rviz2's rules."""
 
 from functools import partial
+from itertools import combinations
 import math
 from pathlib import Path
-from time import monotonic
 
 from geometry_msgs.msg import Point, PoseStamped, Quaternion
 import numpy as np
 import pytest
 from rclpy.serialization import serialize_message
 from transforms3d.quaternions import quat2mat
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import Marker
 import yaml
 
 from inputs import make_input
+from pictures import texts
+from quat_euler_node.monitors.status import Status
+from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.ros.outputs import view
 from quat_euler_node.ros.outputs.markers import markers
+from quat_euler_node.ros.outputs.placement import Placement, on_robot
+from quat_euler_node.ros.outputs.status_sign import sign_text
+from quat_euler_node.settings import Settings
 from rotations import CODES, NAMED, random_quaternions
 from samples import header, imu, quaternion, xyz
 
 approx = partial(pytest.approx, abs=1e-9)
 
+CONFIG = yaml.safe_load((Path(__file__).parents[3] / 'config/quat_euler.rviz').read_text())
+AMBER, RED = (1, 0.75, 0), (1, 0.15, 0.15)
 
-def draw(message, frame='', **values):
-    source = make_input(type(message), **values)
+
+def draw(message, frame='', problems=(), **values):
+    source = make_input(type(message), marker_frame=frame, **values)
     source.topic.feed(serialize_message(message))
-    return markers(source.last, frame, 1.5).markers
+    placement = on_robot(source.last, source.settings)
+    return markers(source.last, Status(problems), placement, 1.5).markers
+
+
+def problem(state, text='It is so.'):
+    return Problem(Code.UNEXPLAINED, state, text)
+
+
+def pose_at(x, y, z, frame):
+    pose = PoseStamped(header=header(frame=frame))
+    pose.pose.position = Point(x=float(x), y=float(y), z=float(z))
+    return pose
+
+
+def rgb(marker):
+    return marker.color.r, marker.color.g, marker.color.b
 
 
 def matrix(q):
@@ -43,8 +68,20 @@ def arcs(picture):
     return ends / np.linalg.norm(ends, axis=-1, keepdims=True)
 
 
-def texts(picture):
-    return [marker.text for marker in picture if marker.text and marker.action == Marker.ADD]
+def on_screen(picture):
+    """Return each text's corners as the config's camera sees them. The window's top is at 1."""
+    camera = CONFIG['Visualization Manager']['Views']['Current']
+    pitch, yaw = camera['Pitch'], camera['Yaw']
+    axes = matrix(quaternion((math.degrees(yaw), math.degrees(pitch), 0)))  # back, right, up
+    eye = [camera['Focal Point'][axis] for axis in 'XYZ'] + camera['Distance'] * axes[:, 0]
+    boxes = []
+    for marker in picture:
+        if marker.text:
+            back, *centre = (xyz(marker.pose.position) - eye) @ axes
+            lines = marker.text.splitlines()
+            half = np.array([0.5 * max(map(len, lines)), len(lines)]) * marker.scale.z / 2
+            boxes.append(np.array([centre - half, centre + half]) / -back / math.tan(math.pi / 8))
+    return boxes
 
 
 @pytest.mark.parametrize('convention', [*NAMED, *CODES])
@@ -94,8 +131,7 @@ def test_a_pole_has_a_sign_that_is_taken_down_again():
 
 
 def test_a_pose_is_drawn_at_its_position_in_the_frames_own_axes():
-    pose = PoseStamped(header=header(frame='map_ned'))
-    pose.pose.position = Point(x=1.0, y=2.0, z=-3.0)
+    pose = pose_at(1, 2, -3, 'map_ned')
     own, other = (body(draw(pose, frame, axes='ned')) for frame in ('', 'world'))
     assert xyz(own.position) == (1, 2, -3)
     assert matrix(own.orientation) == approx(np.diag([1, -1, -1]))  # nose north, top towards -z
@@ -112,7 +148,7 @@ def test_a_pose_is_drawn_at_its_position_in_the_frames_own_axes():
 def test_rviz2s_rules(message, frame, expected):
     if isinstance(message, PoseStamped):
         message.pose.position.x = math.nan
-    picture = draw(message, frame)
+    picture = draw(message, frame, [problem(State.LATE, 'Höhe → 5° ± 1°.')])
     assert len({(marker.ns, marker.id) for marker in picture}) == len(picture)
     for marker in picture:
         assert marker.header.frame_id == expected
@@ -121,31 +157,105 @@ def test_rviz2s_rules(message, frame, expected):
         q = marker.pose.orientation
         assert math.hypot(q.x, q.y, q.z, q.w) == approx(1)
         assert marker.text.isascii()
+        if marker.text:  # the width of a space
+            assert marker.scale.x == approx(0.55 * marker.scale.z)
         if marker.type == Marker.TRIANGLE_LIST:
             assert len(marker.colors) == len(marker.points) > 0 == len(marker.points) % 3
 
 
-def test_markers_are_limited_and_end_on_the_last_sample(robot):
-    robot.start(marker_frame='/site')
-    publisher, received = robot.publisher(), robot.listen()
-    pictures = robot.listen('euler/markers', MarkerArray)
-    start = monotonic()
-    robot.wait(lambda: pictures, [(publisher, imu())])
-    robot.connect(publisher, received)
-    for n in range(1, 91):
-        publisher.publish(imu((n, 0, 0)))
-    robot.wait(lambda: 'heading 90.0 deg' in texts(pictures[-1].markers))
-    assert len(pictures) <= 20 * (monotonic() - start) + 1
-    assert pictures[-1].markers[0].header.frame_id == 'site'
-    count = len(pictures)
-    robot.status('stale')
-    assert len(pictures) == count
+@pytest.mark.parametrize(('axes', 'frame', 'up'), [
+    ('enu', 'odom', (0, 0, 1)),
+    ('ned', 'odom', (0, 0, 1)),
+    ('y_up', 'world', (0, 0, 1)),
+    ('ned', 'odom_ned', (0, 0, -1)),  # TF turns these two
+    ('optical', 'camera_optical_frame', (0, -1, 0)),
+])
+def test_the_values_stand_above_the_body_in_their_order(axes, frame, up):
+    picture = draw(pose_at(1, 2, 3, frame), frame, [problem(State.LATE)], axes=axes)
+    lines = [m for m in picture if m.ns == 'status' or m.text.endswith(' deg')]
+    assert [marker.ns for marker in lines] == ['status', 'heading', 'attitude', 'bank']
+    offsets = np.array([xyz(marker.pose.position) for marker in lines]) - (1, 2, 3)
+    assert offsets == approx(np.outer((1.9, 1.58, 1.43, 1.28), up))
+
+
+def test_a_body_frame_is_left_to_tf_to_turn():
+    picture = draw(imu(), body_frame='base')
+    assert picture[0].header.frame_id == 'base'
+    assert matrix(body(picture).orientation) == approx(np.eye(3))
+
+
+def test_all_texts_are_in_view_and_none_is_printed_over_another():
+    problems = [problem(State.DROPPING, 'wide ' * 99), problem(State.STALLED)]
+    special = [imu(angles) for angles in ((0, 0, 0), (0, 90, 0), (0, -90, 0), (60, 7, -20))]
+    for message in *special, *(imu(q=q) for q in random_quaternions(40)):
+        source = make_input(type(message))
+        source.topic.feed(serialize_message(message))
+        picture = markers(source.last, Status(problems), Placement('view'), 1.5, '/imu/euler')
+        boxes = on_screen(picture.markers)
+        assert np.abs(boxes).max() < 1
+        for (low, high), (other_low, other_high) in combinations(boxes, 2):
+            assert (high < other_low).any() or (other_high < low).any()
+
+
+@pytest.mark.parametrize(('angles', 'labels'), [
+    ((50, 20, -25), ['heading', 'attitude', 'bank', '0', '0', '0']),
+    ((50, 0, 0), ['heading', '0', '0', '0']),
+    ((0, 0, 0), ['0', '0']),  # heading and attitude start at the same point
+])
+def test_the_arcs_are_labelled_where_there_is_room(angles, labels):
+    assert texts(draw(imu(angles)))[3:] == labels
+
+
+@pytest.mark.parametrize(('state', 'colour'), [
+    (State.MISCONFIGURED, RED), (State.STALE, RED), (State.WAITING, AMBER), (State.PAUSED, AMBER),
+    (State.DROPPING, AMBER), (State.LATE, AMBER), (State.DOUBTFUL, AMBER), (State.STALLED, AMBER)])
+def test_a_state_is_drawn_in_the_colour_of_its_level(state, colour):
+    sign, fuselage, *_ = draw(imu(), problems=[problem(state)])
+    assert (sign.ns, sign.action, sign.text) == ('status', Marker.ADD, f'{state.value}: It is so.')
+    assert rgb(sign) == rgb(fuselage) == pytest.approx(colour)
+
+
+def test_ok_takes_the_state_down():
+    sign, fuselage, *_ = draw(imu(), problems=[problem(State.OK)])
+    assert (sign.ns, sign.id, sign.action) == ('status', 0, Marker.DELETE)
+    assert rgb(fuselage) == pytest.approx((0.95, 0.95, 0.95))
+
+
+@pytest.mark.parametrize(('problems', 'text'), [
+    ([problem(State.WAITING, '')], 'waiting for a publisher'),
+    ([problem(State.LATE, 'They are 2.5 s old. Raise max_age.')], 'late: They are 2.5 s old.'),
+    ([problem(State.STALE, 'Höhe → 基 is 5° off.')], 'stale: Hohe -> ? is 5 deg off.'),
+    ([problem(State.LATE, 'They are old, and ' + 'so ' * 50)], 'late: They are old'),
+    ([problem(State.LATE, 'a' * 39 + ' b')], f'late: {"a" * 39}\nb'),
+    ([problem(State.LATE, ('a' * 40 + ' ') * 4)], f'late: {"a" * 40}\n{"a" * 40}\n{"a" * 40} ...'),
+    ([problem(State.STALLED), problem(State.DOUBTFUL, 'Odd.'), problem(State.LATE, 'Old.')],
+     'late: Old.\nalso doubtful, stalled'),
+    ([problem(State.DOUBTFUL), problem(State.STALE, 'Gone.')], 'stale: Gone.'),
+])
+def test_the_sign_is_short_and_in_ascii(problems, text):
+    assert sign_text(Status(problems)) == text
+
+
+@pytest.mark.parametrize(('values', 'frame'), [
+    ({}, 'world'),
+    ({'parent_frame': 'map'}, 'map'),
+    ({'body_frame': 'base'}, 'base'),
+    ({'body_frame': 'base', 'marker_frame': 'odom'}, 'odom'),
+])
+def test_the_frame_before_the_first_sample(values, frame):
+    assert on_robot(None, Settings().updated(values)) == Placement(frame)
+
+
+def test_the_labels_are_laid_out_for_the_configs_camera():
+    camera = CONFIG['Visualization Manager']['Views']['Current']
+    assert tuple(camera['Focal Point'].values()) == view.FOCAL_POINT
+    assert [camera[key] for key in ('Distance', 'Pitch', 'Yaw')] == [
+        view.DISTANCE, view.PITCH, view.YAW]
 
 
 def test_the_rviz_config_has_what_rviz2_needs():
-    config = yaml.safe_load((Path(__file__).parents[3] / 'config/quat_euler.rviz').read_text())
-    manager = config['Visualization Manager']
-    assert config['Panels'] and manager['Class'] == '' and manager['Enabled'] and manager['Value']
+    manager = CONFIG['Visualization Manager']
+    assert CONFIG['Panels'] and manager['Class'] == '' and manager['Enabled'] and manager['Value']
     assert manager['Views'] and manager['Tools'] and manager['Global Options']['Fixed Frame']
     display = {d['Class']: d for d in manager['Displays']}['rviz_default_plugins/MarkerArray']
     assert display['Enabled'] and display['Topic']['Value'] == 'euler/markers'
