@@ -6,10 +6,11 @@ from functools import partial
 from quat_euler_node.bags.bag import Bag, absolute
 from quat_euler_node.cli.events import Event, RecordingClock, events
 from quat_euler_node.cli.options import CommandError
-from quat_euler_node.frames.buffer import Transform
 from quat_euler_node.frames.listener import TransformListener
+from quat_euler_node.frames.transform import StampedTransform
 from quat_euler_node.settings import Settings
 
+# So many messages that change a static link are kept in memory, to be played in their turn.
 _MAX_STATIC_CHANGES = 10_000
 
 
@@ -24,8 +25,10 @@ def find_tf_topic(bag: Bag, wanted: str | None, beside: str = '/') -> str:
         return absolute(wanted.strip()).removesuffix('_static')
     found = sorted((name for name in names if name.endswith('/tf')), key=len, reverse=True)
     own = [name for name in found if beside.startswith(name.removesuffix('tf'))]
-    if not wanted and (own or len(found) == 1):
-        return (own or found)[0]
+    if not wanted and own:
+        return own[0]
+    if not wanted and len(found) == 1:
+        return found[0]
     missing = f'the bag has no topic {wanted or "/tf or /tf_static"}'
     if found:
         raise CommandError(f'{missing}; it has {", ".join(found)}')
@@ -56,16 +59,20 @@ class RecordedTf:
         listener, buffer = self.listener, self.listener.buffer
         followers, listener.followers = listener.followers, []
         changes: list[Event] = []
-        first: dict[str, tuple[int, Transform] | None] = {}
+        first: dict[str, StampedTransform] = {}
         for event in self.static_events():
             version = buffer.version
+            listener.invalid.clear()  # they are counted when the changes are played
             self._clock.play(event)
-            if buffer.version != version and len(changes) < _MAX_STATIC_CHANGES:
+            is_change = buffer.version != version or listener.invalid
+            if is_change and len(changes) < _MAX_STATIC_CHANGES:
                 changes.append(event)
-                first = {child: link.static for child, link in buffer.links.items()} | first
+                for child, link in buffer.links.items():
+                    if link.static:
+                        first.setdefault(child, link.static)
+        listener.invalid.clear()
         for child, static in first.items():
-            if static:
-                buffer.add(child, *static, is_static=True, now=0.0)
+            buffer.set_static(child, static.stamp, static.transform)
         listener.followers = followers
-        listener.tell([], ends_changed=True)
+        listener.refresh()
         return changes

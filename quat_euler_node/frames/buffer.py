@@ -1,194 +1,137 @@
-"""Frames, the links between them, and where one lay in another at a time, as tf2 works it out."""
+"""The tree of frames, and where one lay in another at a time, as tf2 works it out."""
 
-from bisect import bisect_left
-from collections.abc import Container, Iterator
-import math
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
-from quat_euler_node.core.alternation import Alternation
-from quat_euler_node.core.quaternions import (
-    IDENTITY,
-    Components,
-    conjugate,
-    multiply,
-    rotate,
-    slerp,
-)
+from quat_euler_node.frames.link import Link
+from quat_euler_node.frames.transform import Transform
 
+# Stamps are in nanoseconds.
 SECOND = 1_000_000_000
 
-# A link keeps as much history as tf2's. The other two bound the memory whatever the stamps do.
-HISTORY, MAX_SAMPLES, MAX_LINKS = 10 * SECOND, 20_000, 2000
-
-_DEEPEST_SHOWN = 200
+# An outline stops at this depth, well within Python's limit on recursion.
+_MAX_OUTLINE_DEPTH = 200
 
 
-class Transform(NamedTuple):
-    """Where a frame lies in another."""
+class NewStamp(NamedTuple):
+    """A stamp that a dynamic link did not have before."""
 
-    parent: str
-    rotation: Components = IDENTITY
-    position: Components = (0, 0, 0)
-
-    def then(self, outer: 'Transform') -> 'Transform':
-        """Return this pose in the parent's parent."""
-        if self.rotation is IDENTITY:
-            return outer
-        x, y, z = rotate(outer.rotation, self.position)
-        a, b, c = outer.position
-        rotation = multiply(outer.rotation, self.rotation)
-        return Transform(outer.parent, rotation, (a + x, b + y, c + z))
-
-    def inverse(self, child: str) -> 'Transform':
-        """Return where the parent lies in the child."""
-        back = conjugate(self.rotation)
-        return Transform(child, back, [-part for part in rotate(back, self.position)])
-
-
-class TimeCache:
-    """A frame's poses in its parent. Where it is both static and moving, the moving ones count."""
-
-    def __init__(self, child: str, parent: str) -> None:
-        """Start with no poses."""
-        self.child, self.parent = child, parent
-        self.static: tuple[int, Transform] | None = None
-        self.is_moving = False
-        self.stamps: list[int] = []  # ascending, in nanoseconds
-        self.poses: list[Transform] = []
-        self.heard = -math.inf  # when its stamps last went forward, on the caller's clock
-        self.parents: list[tuple[str, float]] = []  # the last few that it left, and when
-        self.rivals = Alternation()
-        self.restarts = 0
-
-    def __str__(self) -> str:
-        """Name both ends."""
-        return f'{self.parent} → {self.child}'
-
-    def insert(self, stamp: int, pose: Transform) -> bool:
-        """Add a pose, or replace the one with this stamp. Return whether the stamp is new."""
-        stamps, poses = self.stamps, self.poses
-        index = bisect_left(stamps, stamp)
-        if index < len(stamps) and stamps[index] == stamp:
-            poses[index] = pose
-            return False
-        stamps.insert(index, stamp)
-        poses.insert(index, pose)
-        if stamps[0] < stamp - HISTORY - SECOND or len(stamps) > MAX_SAMPLES:
-            keep = max(bisect_left(stamps, stamp - HISTORY), len(stamps) - MAX_SAMPLES * 9 // 10)
-            del stamps[:keep], poses[:keep]
-        return True
-
-    def clear(self) -> None:
-        """Forget the moving poses."""
-        self.stamps.clear()
-        self.poses.clear()
-
-    def at(self, stamp: int) -> Transform | None:
-        """Return the pose at a time, unless that would take extrapolation."""
-        if not self.is_moving:
-            return self.static[1] if self.static else None
-        stamps = self.stamps
-        index = bisect_left(stamps, stamp)
-        if index < len(stamps) and stamps[index] == stamp:
-            return self.poses[index]
-        if not 0 < index < len(stamps):
-            return None
-        before, after = self.poses[index - 1:index + 1]
-        if before.parent != after.parent:
-            return before
-        share = (stamp - stamps[index - 1]) / (stamps[index] - stamps[index - 1])
-        return Transform(before.parent, slerp(before.rotation, after.rotation, share), [
-            a + (b - a) * share for a, b in zip(before.position, after.position, strict=True)])
+    link: Link
+    stamp: int
 
 
 class Buffer:
-    """The links, by their child frame."""
+    """The links, by their child frame. As in tf2, a lookup gives the source in the target."""
 
     def __init__(self) -> None:
         """Start empty."""
-        self.links: dict[str, TimeCache] = {}
-        self.version = 0  # rises when anything changes but a moving link's poses
-        self.restarts = 0
+        self.links: dict[str, Link] = {}
+        self.version = 0  # rises at every change, except when a dynamic link only carries on
+        self.restarts = 0  # how often the clock of a link has jumped back
 
     def frames(self) -> set[str]:
         """Return the names of all the frames."""
         return {name for link in self.links.values() for name in (link.child, link.parent)}
 
-    def outline(self, frame: str | None = None, depth: int = 1) -> Iterator[str]:
-        """Yield a line for each frame below one, or for all, indented under its parent."""
-        if frame is None:
-            names = self.frames() - self.links.keys()
-        else:
-            names = {link.child for link in self.links.values() if link.parent == frame}
-        for name in sorted(names):
-            is_static = name in self.links and not self.links[name].is_moving
-            yield '  ' * depth + name + '  (static)' * is_static
-            if depth < _DEEPEST_SHOWN:
-                yield from self.outline(name, depth + 1)
+    def outline(self) -> Iterator[str]:
+        """Yield a line for each frame, indented under its parent."""
+        return self._outline(self.frames() - self.links.keys(), depth=1)
 
-    def add(self, child: str, stamp: int, pose: Transform, is_static: bool, now: float) -> bool:
-        """Add a transform that came at `now`. Return whether it is a moving link's new stamp."""
-        link = self.links.get(child)
-        if link is None:
-            if len(self.links) == MAX_LINKS:
-                return False
-            link = self.links[child] = TimeCache(child, pose.parent)
-        if is_static:
-            self.version += not link.static or link.static[1] != pose
-            link.static = stamp, pose
-            if not link.is_moving:
-                link.parent = pose.parent
-            return False
-
-        if link.stamps and stamp < link.stamps[-1] - SECOND:  # as when a bag loops
-            self.restarts += 1
+    def set_static(self, child: str, stamp: int, transform: Transform) -> None:
+        """Set a static transform."""
+        link = self.links.get(child) or self._add_link(child, transform.parent)
+        if not link.static or link.static.transform != transform:
             self.version += 1
-            halfway = (stamp + link.stamps[-1]) // 2  # one stray stamp must not empty the others
-            for other in self.links.values():
-                if other.stamps and other.stamps[-1] > halfway:
-                    other.clear()
-                    other.restarts += 1
-        link.rivals.see(pose.rotation)
-        if pose.parent != link.parent:
-            link.parents = [*link.parents[-3:], (link.parent, now)]
-        self.version += pose.parent != link.parent or not link.is_moving
-        link.parent, link.is_moving = pose.parent, True
-        if not link.stamps or stamp > link.stamps[-1]:
-            link.heard = now
-        return link.insert(stamp, pose)
+        link.set_static(stamp, transform)
 
-    def ancestry(self, frame: str) -> list[TimeCache]:
-        """Return the links from a frame up to its root, or once round a loop."""
-        links: dict[str, TimeCache] = {}
+    def add_dynamic(
+        self, child: str, stamp: int, transform: Transform, arrival: float,
+    ) -> list[NewStamp]:
+        """Add a dynamic transform. After a jump, it can make several links' stamps new."""
+        link = self.links.get(child) or self._add_link(child, transform.parent)
+        if transform.parent != link.parent or not link.is_dynamic:
+            self.version += 1
+        history = link.history
+        jumps, newest = history.jumps, history.stamps[-1:]
+        new_stamps = [NewStamp(link, new) for new in link.add_dynamic(stamp, transform, arrival)]
+        if history.jumps != jumps:
+            self.version += 1
+            if history.jumped_to < newest[0]:
+                new_stamps += self._restart_others(link, (history.jumped_to + newest[0]) // 2)
+        return new_stamps
+
+    def forget(self, children: Iterable[str]) -> None:
+        """Delete some links."""
+        for child in children:
+            del self.links[child]
+        self.version += 1
+
+    def ancestry(self, frame: str) -> list[Link]:
+        """Return the links from a frame up to its root, or once around a loop."""
+        links: dict[str, Link] = {}
         while frame in self.links and frame not in links:
             links[frame] = self.links[frame]
             frame = links[frame].parent
         return list(links.values())
 
-    def path(self, child: str, parent: str) -> list[TimeCache] | None:
-        """Return the links that now lead from one frame up, and then down to the other."""
-        up, down = self.ancestry(child), self.ancestry(parent)
-        above = [parent, *(link.parent for link in down)]
-        for steps, frame in enumerate([child, *(link.parent for link in up)]):
-            if frame in above:
-                return up[:steps] + down[:above.index(frame)][::-1]
+    def lineage(self, frame: str) -> list[str]:
+        """Return a frame and those above it. After a loop, the last one is there twice."""
+        return [frame, *(link.parent for link in self.ancestry(frame))]
+
+    def path(self, target: str, source: str) -> list[Link] | None:
+        """Return the links that now lead up from the source, and then down to the target."""
+        above_target = self.lineage(target)
+        for steps_up, frame in enumerate(self.lineage(source)):
+            if frame in above_target:
+                steps_down = above_target.index(frame)
+                return [
+                    *self.ancestry(source)[:steps_up],
+                    *reversed(self.ancestry(target)[:steps_down])]
         return None
 
-    def lookup(self, child: str, parent: str, stamp: int) -> Transform | None:
-        """Return where one frame lay in another at a time, through the parents they had then."""
-        of_child = self._climb(child, stamp, (parent,))
-        if parent in of_child:
-            return of_child[parent]
-        top, of_parent = self._climb(parent, stamp, of_child).popitem()
-        return of_child[top].then(of_parent.inverse(parent)) if top in of_child else None
+    def lookup(self, target: str, source: str, stamp: int) -> Transform | None:
+        """Return the source's pose in the target at a time, through the parents they had then."""
+        source_in = self._poses_above(source, stamp, until=(target,))
+        if target in source_in:
+            return source_in[target]
+        target_in = self._poses_above(target, stamp, until=source_in)
+        top = list(target_in)[-1]
+        if top not in source_in:
+            return None
+        return source_in[top].then(target_in[top].inverse(target))
 
-    def _climb(self, frame: str, stamp: int, goals: Container[str]) -> dict[str, Transform]:
-        """Return a frame's pose in itself and in each frame above it, up to one of the goals."""
+    def _poses_above(self, frame: str, stamp: int, until: Container[str]) -> dict[str, Transform]:
+        """Return a frame's pose in itself and in each frame above it, up to one of `until`."""
         pose = Transform(frame)
         poses = {frame: pose}
-        while pose.parent not in goals and (link := self.links.get(pose.parent)):
-            step = link.at(stamp)
+        while pose.parent not in until and pose.parent in self.links:
+            step = self.links[pose.parent].get(stamp)
             if step is None or step.parent in poses:
                 break
-            poses[step.parent] = pose = pose.then(step)
+            pose = pose.then(step)
+            poses[pose.parent] = pose
         return poses
+
+    def _add_link(self, child: str, parent: str) -> Link:
+        self.links[child] = Link(child, parent)
+        return self.links[child]
+
+    def _restart_others(self, restarted: Link, halfway: int) -> list[NewStamp]:
+        """Warn the links that are nearer to the time that one has left than to its new time."""
+        self.restarts += 1
+        new_stamps = []
+        for link in self.links.values():
+            stamps = link.history.stamps
+            if link is not restarted and stamps and stamps[-1] > halfway:
+                new_stamps += [NewStamp(link, new) for new in link.history.expect_restart()]
+        return new_stamps
+
+    def _outline(self, frames: Iterable[str], depth: int) -> Iterator[str]:
+        for frame in sorted(frames):
+            line = '  ' * depth + frame
+            if frame in self.links and not self.links[frame].is_dynamic:
+                line += '  (static)'
+            yield line
+            if depth < _MAX_OUTLINE_DEPTH:
+                children = [link.child for link in self.links.values() if link.parent == frame]
+                yield from self._outline(children, depth + 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.core.alternation import Alternation
+from quat_euler_node.core.alternation import DEFAULT_MIN_JUMP, Alternation
 from quat_euler_node.core.quaternions import Components
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.layout import Stamp
@@ -15,11 +15,11 @@ from quat_euler_node.monitors.monitor import Context, Monitor, RecentEvent
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
 
-# The sizes of a jump that count, in radians. Where several are known to publish, all above noise.
-_JUMPS_OF_SEVERAL = math.radians(3), math.inf
+# Where several are known to publish, every jump above noise counts.
+_MIN_JUMP_OF_SEVERAL = math.radians(3)
 
-# Else less, because a shaken sensor alternates too, as does a wheel that turns 180° per sample.
-_JUMPS_OF_ONE = math.radians(10), math.radians(135)
+# From one publisher, more degrees than this are taken for a wheel that spins, and not for a flip.
+_MAX_FLIP_DEG = 135
 
 _FLIPS = 'as the pose of a small or distant fiducial marker does'
 
@@ -45,7 +45,6 @@ class AlternationMonitor(Monitor):
         """Start with nothing seen."""
         super().__init__(settings)
         self._alternation = Alternation()
-        self._alternation.least, self._alternation.most = _JUMPS_OF_ONE
         self._last: Components | None = None
 
     def observe(self, batch: Batch) -> None:
@@ -55,12 +54,12 @@ class AlternationMonitor(Monitor):
             q = np.concatenate([[self._last], q])
         self._last = q[-1].tolist()
         cosines = np.abs(np.einsum('ni,ni->n', q[:-1], q[1:]))
-        for index in np.flatnonzero(cosines < math.cos(self._alternation.least / 2)):
+        for index in np.flatnonzero(cosines < math.cos(self._alternation.min_jump / 2)):
             self._alternation.see_step(q[index].tolist(), q[index + 1].tolist())
 
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the alternation, with the causes that the number of publishers allows."""
-        sizes = _JUMPS_OF_ONE
+        self._alternation.min_jump, self._alternation.may_spin = DEFAULT_MIN_JUMP, True
         if context.publishers is None:
             cause = (
                 f'Either one source flips, {_FLIPS}, or a second source sends on the same topic.')
@@ -70,10 +69,9 @@ class AlternationMonitor(Monitor):
             cause = (
                 f'The topic has {context.publishers} publishers, which may disagree. Stop or '
                 'remap all but one.')
-            sizes = _JUMPS_OF_SEVERAL
-        self._alternation.least, self._alternation.most = sizes
+            self._alternation.min_jump, self._alternation.may_spin = _MIN_JUMP_OF_SEVERAL, False
         degrees = self._alternation.review(context.wall)
-        if degrees:
+        if degrees and not (context.publishers == 1 and degrees > _MAX_FLIP_DEG):
             yield Problem(Code.ALTERNATING, State.DOUBTFUL, (
                 f'The samples alternate between orientations {degrees:.0f}° apart. {cause}'))
 

@@ -139,3 +139,22 @@ def test_loose_components_are_found(export):
     x, y, z, w = yaw(30)
     recording.add('/fix', recording.make('ins/msg/Fix', w, 0, x, y, z))
     assert headings(export(recording)) == [30]
+
+
+@pytest.mark.parametrize('flags', [
+    ('--parent-frame', 'base', '--child-frame', 'imu'), ('--topic', '/imu', '--body-frame', 'base')
+])
+def test_an_invalid_static_transform_is_named(export, flags):
+    recording = Recording().add_run(simulate('rest', 0))
+    recording.add_transforms('/tf_static', ('base', 'imu', 0, (0, 0, 1.57, 1)))
+    result = export(recording, *flags)
+    assert (result.status, result.out) == (1, '')
+    assert 'base → imu is invalid' in result.err and 'It came' not in result.err
+
+
+def test_zero_stamps_give_a_row_each(export):
+    recording = Recording()
+    for n in range(50):
+        recording.add_transforms('/tf', ('map', 'base', 0, yaw(n)))
+    result = export(recording, *CHAIN)
+    assert (headings(result), result.err) == (list(range(50)), '')

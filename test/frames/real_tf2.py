@@ -1,7 +1,7 @@
 """
 Ask the real tf2, ROS 2's or ROS 1's, for each stamp as soon as it can answer. JSON in and out.
 
-A case is its two ends, the child of the link that sets the pace, and its transforms.
+A case is its two ends, the child of its trigger link, and its transforms.
 """
 
 import json
@@ -22,7 +22,7 @@ else:
         return Time(nanoseconds=nanoseconds), Time(nanoseconds=nanoseconds).to_msg()
 
 
-def answers(child, parent, pace, transforms):
+def answers(child, parent, trigger, transforms):
     buffer, pending = tf2_py.BufferCore(), []
     for index, (above, below, stamp, q, position, is_static) in enumerate(transforms):
         message = TransformStamped(child_frame_id=below)
@@ -30,7 +30,8 @@ def answers(child, parent, pace, transforms):
         r, t = message.transform.rotation, message.transform.translation
         r.x, r.y, r.z, r.w, t.x, t.y, t.z = *q, *position
         (buffer.set_transform_static if is_static else buffer.set_transform)(message, 'test')
-        pending += [stamp] * (below == pace)
+        if below == trigger:
+            pending.append(stamp)
         for wanted in sorted(pending):
             try:
                 found = buffer.lookup_transform_core(parent, child, times(wanted)[0]).transform

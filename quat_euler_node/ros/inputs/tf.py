@@ -6,6 +6,7 @@ import math
 from rclpy.node import Node
 
 from quat_euler_node.frames.listener import TransformListener
+from quat_euler_node.frames.static_conflicts import Origin, StaticConflictDetector
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.monitors.clock import LiveClock
 from quat_euler_node.ros.inputs.matching import EndpointInfo, Matcher
@@ -18,6 +19,35 @@ _STATIC_DEPTH = 1000
 
 # Seconds for which the dynamic links are still read after the last input needed them.
 _LINGER = 2.0
+
+
+class _StaticProbe:
+    """The short second subscription that shows whether two static publishers disagree."""
+
+    def __init__(self, node: Node, settings: Settings, listener: TransformListener) -> None:
+        self._node, self._settings = node, settings
+        self._detector = StaticConflictDetector(listener)
+        self._matcher: Matcher | None = None
+
+    def poll(self, now: float, publishers: int) -> None:
+        is_wanted = self._detector.update(now, publishers)
+        if is_wanted and self._matcher is None:
+            # A new matcher each time, because an old one would hide the messages as repeats.
+            self._matcher = Matcher(
+                self._node, self._settings, self._take, lambda *_: None, latched_only=True)
+            self._matcher.poll(silent=True, thorough=True)
+        elif self._matcher and not is_wanted:
+            self._matcher.unsubscribe()
+            self._matcher = None
+
+    def _take(self, data: bytes) -> None:
+        if self._matcher is None:
+            return
+        info = self._matcher.sequences.last_info or {}
+        origin = Origin(number=info.get('publication_sequence_number'))
+        if info.get('publisher_gid'):
+            origin = origin._replace(publisher=bytes(info['publisher_gid']['data']))
+        self._detector.take(data, origin)
 
 
 class TfInput:
@@ -33,9 +63,11 @@ class TfInput:
         self.dynamic = Matcher(
             node, Settings(topic=topic, reliability=settings.reliability, depth=settings.depth),
             self.listener.take, partial(attach, False))
+        static_settings = Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH)
         self.static = Matcher(
-            node, Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH),
-            self.listener.take_static, partial(attach, True), latched_only=True)
+            node, static_settings, self.listener.take_static, partial(attach, True),
+            latched_only=True)
+        self._probe = _StaticProbe(node, static_settings, self.listener)
         self._polled_at, self._needed_at = 0.0, -math.inf
 
     def poll(self, needs_dynamic: bool) -> None:
@@ -45,8 +77,10 @@ class TfInput:
             self._needed_at = now
         if now != self._polled_at:
             # Both have many publishers to ask about, and those seldom change.
-            thorough, self._polled_at = int(now) != int(self._polled_at), now
+            thorough = int(now) != int(self._polled_at)
+            self._polled_at = now
             self.static.poll(silent=True, thorough=thorough)
+            self._probe.poll(now, sum(offer.latched for offer in self.static.publishers.values()))
             if now - self._needed_at < _LINGER:
                 self.dynamic.poll(silent=False, thorough=thorough)
             else:

@@ -6,6 +6,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Pose
 from nav_msgs.msg import Odometry
 import pytest
+from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from processes import CLI, command
@@ -17,7 +18,7 @@ class Tf:
 
     def __init__(self, robot, tf2):
         self._robot, self._type, self._seconds = robot, tf2.TFMessage, count(1)
-        self._moving = robot.publisher(self._type, 'tf')
+        self._dynamic = robot.publisher(self._type, 'tf')
 
     def start(self, **parameters):
         remappings = '-r', '/tf:=tf', '-r', '/tf_static:=tf_static'
@@ -37,7 +38,7 @@ class Tf:
                 each.transform.translation.x = 1.0
             return self._type(transforms=transforms)
 
-        return [(self._moving, message)]
+        return [(self._dynamic, message)]
 
 
 @pytest.fixture
@@ -58,8 +59,8 @@ def test_sources_share_remapped_tf_whose_static_links_come_late_and_change(robot
     markers = robot.listen('a/euler/markers', MarkerArray)
     sending = tf.sending(('odom', 'base', 20))
     robot.wait(last_is(b, (-25, 0, 0)), sending)
-    status = robot.status('misconfigured: frame map is not in TF', 'a', sending)
-    assert status.level == DiagnosticStatus.ERROR
+    status = robot.status('waiting for a publisher: The frame map is not in TF', 'a', sending)
+    assert status.level == DiagnosticStatus.WARN and 'nearest' not in status.message
     publisher = tf.fix('map', 'odom', (10, 0, 0))
     robot.wait(last_is(a, (35, 0, 0)), sending)
     tf.fix('map', 'odom', (90, 0, 0), publisher)
@@ -69,7 +70,45 @@ def test_sources_share_remapped_tf_whose_static_links_come_late_and_change(robot
     assert xyz(body.pose.position) == pytest.approx((0, 1, 0), abs=1e-9)
     assert body.header.frame_id == a[-1].header.frame_id == 'map'
     assert robot.status('OK', 'a', sending).values['lost'] == '0'
-    assert [robot.node.count_subscribers(topic) for topic in ('tf', 'tf_static')] == [1, 1]
+    robot.wait(
+        lambda: [robot.node.count_subscribers(topic) for topic in ('tf', 'tf_static')] == [1, 1])
+
+
+def test_tf_is_not_read_with_the_qos_of_a_source_that_does_not_use_it(robot, tf):
+    tf.start(sources={
+        'imu': {'reliability': 'best_effort', 'depth': 1},
+        'chain': {'topic': 'orientation', 'parent_frame': 'map', 'child_frame': 'base'}})
+    status = robot.status('OK', 'chain', tf.sending(('map', 'base', 1)))
+    assert status.values['qos'] == 'reliable, volatile'
+
+
+def test_static_publishers_that_disagree_are_a_doubt_until_one_is_stopped(robot, tf):
+    tf.fix('base', 'imu', (0, 0, 0))
+    second = tf.fix('base', 'imu', (180, 0, 0))
+    tf.start(parent_frame='base', child_frame='imu')
+    received = robot.listen(latched=True)
+    status = robot.status('doubtful')
+    assert 'Two static publishers give base → imu rotations that are 180° apart' in status.message
+    robot.node.destroy_publisher(second)
+    robot.status('OK')
+    robot.wait(last_is(received, (0, 0, 0)))
+
+
+def test_a_static_publisher_that_restarts_after_a_crash_is_no_doubt(robot, tf):
+    def subscribers():
+        return robot.node.count_subscribers('tf_static')
+
+    crashed = robot.peer(module='ros.inputs.static_publisher')
+    tf.start(parent_frame='base', child_frame='imu')
+    received = robot.listen(latched=True)
+    robot.wait(last_is(received, (10, 0, 0)))
+    crashed.kill()
+    tf.fix('base', 'imu', (20, 0, 0))
+    robot.wait(lambda: subscribers() == 2)  # while the node asks the publishers again
+    robot.wait(lambda: subscribers() == 1)
+    assert robot.node.count_publishers('tf_static') == 2
+    assert robot.status().message == 'OK' and last_is(received, (20, 0, 0))()
+    assert 'doubtful' not in robot.log
 
 
 def test_a_static_chain_is_latched_and_stays_ok(robot, tf):
@@ -81,6 +120,8 @@ def test_a_static_chain_is_latched_and_stays_ok(robot, tf):
     received = robot.listen(latched=True)
     robot.wait(last_is(received, (10, 20, 0)))
     assert status.values['converted'] == '1'
+    assert robot.call(Trigger, 'tare').success
+    robot.wait(last_is(received, (0, 20, 0)))
 
 
 def test_a_link_that_stops_is_named(robot, tf):
@@ -94,11 +135,12 @@ def test_no_angles_come_until_the_mount_is_known(robot, tf):
     tf.start(body_frame='base')
     received, markers = robot.listen(), robot.listen('euler/markers', MarkerArray)
     sending = [(robot.publisher(), imu(sec=None))]
-    robot.status('the mount of imu_link in base is awaited', sending=sending)
+    robot.status('The mount of imu_link in base is awaited', sending=sending)
     assert not received
     publisher = tf.fix('base', 'imu_link', (0, 0, -10))
     robot.wait(last_is(received, (40, 20, 0)), sending)
-    body = next(m for m in robot.wait(lambda: markers, sending)[0].markers if m.ns == 'body')
+    body = robot.wait(
+        lambda: [m for got in markers for m in got.markers if m.ns == 'body'], sending)[0]
     assert body.header.frame_id == 'base'
     assert abs(body.pose.orientation.w) == pytest.approx(1)
     tf.fix('base', 'imu_link', (0, 0, 0), publisher)
@@ -112,9 +154,11 @@ def test_a_latched_sample_waits_for_its_mount_by_its_child_frame(robot, tf):
     robot.publisher(Odometry, latched=True).publish(message)
     tf.start(body_frame='base')
     received = robot.listen(latched=True)
-    robot.status('the mount of camera in base is awaited')
-    tf.fix('camera', 'base', (0, 0, 10))
+    robot.status('The mount of camera in base is awaited')
+    publisher = tf.fix('camera', 'base', (0, 0, 10))
     robot.wait(last_is(received, (40, 20, 0)))
+    tf.fix('camera', 'base', (0, 0, 0), publisher)
+    robot.wait(last_is(received, TURN_DEG))
 
 
 def test_a_mount_that_moves_is_refused(robot, tf):
