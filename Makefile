@@ -24,6 +24,11 @@ WITH_TYPES := PYTHONPATH="$(TYPES)/python$${PYTHONPATH:+:$$PYTHONPATH}" \
 COLCON_BUILD := $(COLCON) --log-base $(VENV)/log build --paths . \
   --build-base $(VENV)/build --install-base $(VENV)/install
 
+# The node tests mostly wait, so there are more workers than cores. They start the node over a
+# hundred times, and each start would compile it again, and start threads that it has no use for.
+WORKERS ?= 6
+FAST_START := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1
+
 .PHONY: demo test faults lint bench clean
 
 demo: $(WHEELS)
@@ -32,7 +37,7 @@ demo: $(WHEELS)
 # The launch tests look the package up in ROS's index, so a sourced ROS needs a colcon build.
 test: $(VENV)/.test $(VENV)/.types
 	$(if $(COLCON),$(COLCON_BUILD) && . $(VENV)/install/local_setup.sh &&) \
-	$(WITH_TYPES) $(VENV)/bin/python -m pytest --numprocesses 2 $(ARGS)
+	$(WITH_TYPES) $(FAST_START) $(VENV)/bin/python -m pytest --numprocesses $(WORKERS) $(ARGS)
 
 faults: $(VENV)/.test
 	test/faults/run $(VENV)/bin/python -m pytest test/faults $(ARGS)

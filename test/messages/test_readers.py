@@ -107,6 +107,7 @@ def test_bytes_equal_deserialization(name, values):
 @pytest.mark.parametrize(('name', 'values'), CASES)
 def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
     fast, slow = readers(installed(name), **values)
+    uncached, _ = readers(installed(name), **values)
     rng = random.Random(name)
     for _ in range(10):
         whole = serialize_message(fill(fast.layout.schema, '', rng, ['', 'map', 'imu_link']))
@@ -122,7 +123,8 @@ def test_damaged_bytes_are_dropped_or_read_as_ros_would(name, values):
                 data[rng.randrange(min(len(data), rng.choice([32, 9999])))] = rng.choice(
                     [0, 1, 4, 8, 255, rng.randrange(256)])
             found = read(fast, bytes(data))
-            assert found == read(readers(installed(name), **values)[0], bytes(data))
+            uncached.forget()
+            assert found == read(uncached, bytes(data))
             if found != Code.MALFORMED:  # ROS also refuses a bad bool, which moves nothing
                 assert read(slow, bytes(data)) in (found, Code.MALFORMED)
 
