@@ -113,13 +113,13 @@ class Input:
     def finish(self) -> None:
         """Take note that no more messages will come. Review once more after this."""
         self.pipeline.flush()
-        for monitor in *self._counter_monitors, *self._monitors:
+        for monitor in self._counter_monitors + self._monitors:
             monitor.finish()
 
     def values(self) -> dict[str, object]:
         """Return the figures for /diagnostics, by their keys."""
         values: dict[str, object] = {'jumps': 0}
-        for monitor in *self._counter_monitors, *self._monitors:
+        for monitor in self._counter_monitors + self._monitors:
             values.update(monitor.values())
         values['unanswered'] = sum(source.unanswered for source in self._sources)
         values['tare (deg)'] = 'none'
