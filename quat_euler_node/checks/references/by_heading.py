@@ -1,6 +1,5 @@
 """The judgement of a heading by that of another topic."""
 
-
 from quat_euler_node.checks.references.findings import (
     describe_figures,
     find_drift,

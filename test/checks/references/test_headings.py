@@ -144,7 +144,7 @@ def test_a_jump_is_told_and_is_no_drift(jumper):
 
 @pytest.mark.parametrize(('step', 'followed', 'rate', 'is_jump'), [
     (21, 0, 0, True), (19, 0, 0, False), (-100, 24, 0, True), (100, 26, 0, False),
-    (19, 0, 50, False), (-50, 0, 50, False)])
+    (21, 0, 50, True), (19, 0, 50, False), (-50, 0, 50, False)])
 def test_what_a_jump_is(step, followed, rate, is_jump):
     times, segments = np.arange(9.0), np.zeros(9, int)
     series = Series(times, step * (times > 4) + rate * times, segments)

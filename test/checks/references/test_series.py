@@ -100,6 +100,7 @@ def test_nothing_is_interpolated_in_a_gap_or_beyond_the_ends():
     assert found.values == pytest.approx([np.nan, 5, 10, np.nan, 30, np.nan], nan_ok=True)
     assert found.segments[[1, 2, 4]].tolist() == [0, 0, 1]
     assert (known.seconds, known.period, series([3], [0]).period) == (2, 1, 0)
+    assert series([3, 5], [0, 0]).period == 2
 
 
 def test_a_pair_has_the_times_of_the_slower():
