@@ -61,11 +61,11 @@ def run(arguments: argparse.Namespace) -> int:
         evidence = _gather(arguments, settings)
         evidence.refuse_unusable()
         report = make_report(evidence)
-        print(as_json(report) if arguments.json else as_text(report))
         if arguments.plot:
             from quat_euler_node.cli.checking.plot import draw
 
             draw(report, evidence.heading()).savefig(plot_path, format=file_format)
+    print(as_json(report) if arguments.json else as_text(report))
     return _STATUS[report.result]
 
 

@@ -189,10 +189,19 @@ def test_a_plot_is_written_beside_the_verdict(cli, robot_bag, tmp_path):
     assert path.read_bytes().startswith(b'\x89PNG') and list(tmp_path.iterdir()) == [path]
 
 
-@pytest.mark.parametrize('flags', [[], ['--convention', 'sxyz'], ['--mount-rpy-deg', '0,90,0']])
+@pytest.mark.parametrize('flags', [['--convention', 'sxyz'], ['--mount-rpy-deg', '0,90,0']])
 def test_a_plot_needs_no_reference(cli, robot_bag, tmp_path, flags):
     result = cli('check', robot_bag, '--plot', tmp_path / 'check.svg', *flags)
     assert result.status == 0 and 'its own gyro' in (tmp_path / 'check.svg').read_text()
+
+
+def test_a_plot_is_written_although_the_output_is_closed(cli, robot_bag, tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError('the pipe is closed')
+
+    monkeypatch.setattr('quat_euler_node.cli.check.print', fail, raising=False)
+    assert cli('check', robot_bag, '--plot', tmp_path / 'check.svg').status == 1
+    assert 'its own gyro' in (tmp_path / 'check.svg').read_text()
 
 
 def test_a_plot_never_takes_the_place_of_a_recording(cli, tmp_path):
