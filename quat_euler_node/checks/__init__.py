@@ -8,5 +8,6 @@ A sensor is checked against itself in these steps. Start reading at `motion`, wh
 3. `freeze`, `jumps`, `drift` and `tilt` each detect one fault that no setting can fix.
 4. `hypotheses` lists the ways in which the message could be meant, `fitting` measures how well
    each fits, and `judging` decides whether one of them is sure enough to be advised.
-5. `wording` puts that into sentences, and `conclusion` adds all up to a `verdict`.
+5. `wording` puts that into sentences. `watch` keeps the doubts about the latest motion, and
+   `conclusion` adds all of the motion up to a `verdict`.
 """

@@ -16,16 +16,26 @@ REST_WINDOWS = 5
 # All rates are in rad/s. The largest bias in the data sheets of consumer gyros is 20 deg/s.
 MAX_BIAS = 0.35
 
-# A quaternion rests below this rate (17 degrees a minute), and a gyro below the second (34). Both
-# are less than the rate that counts as drift.
-MAX_QUATERNION_REST_RATE = 0.005
-MAX_GYRO_REST_RATE = 0.01
+# A heading rests below this rate, which is 34 degrees a minute and so less than a drift.
+MAX_REST_RATE = 0.01
 
-# At rest the gyro's mean over a window changes by no more than this, beyond its noise.
-MAX_WOBBLE = 0.02
+# At rest, or on a straight course, the gyro's mean over a window changes by no more than this,
+# beyond its noise. A sensor that tilts faster than this does not rest.
+MAX_WOBBLE = 0.04
 
-# A real turn can cancel a bias, so that the gyro seems to rest, but hardly this many times.
-MIN_GYRO_RESTS = 3
+# A gyro that reads more than this on its level axes is raw. Then it may have a bias about the
+# vertical too, which a long bend cancels.
+MAX_GYRO_AT_REST = 0.02
+
+# One rest may be chance: a real turn can cancel a bias or a drift. This many hardly are.
+MIN_RESTS = 2
+
+# If both have rested at different times, the quaternion gets the benefit of the doubt, unless the
+# gyro has rested this many times as often.
+MIN_GYRO_MAJORITY = 3
+
+# A bias below this cannot be told from the slow turns of a vehicle that steers straight.
+MIN_CLEAR_BIAS = 0.005
 
 # A bias changes with the temperature, so only the latest rests count.
 MAX_RESTS = 100
@@ -49,10 +59,12 @@ class _Motion(NamedTuple):
 class BiasEstimator:
     """Learns the bias from windows that are calibrated. A window with a gap ends a rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, world_up: np.ndarray) -> None:
         """Start with no bias."""
         self.bias = np.zeros(3)
         self.source = BiasSource.UNKNOWN
+        self.is_rough = True  # the estimate may be worse than none
+        self._world_up = world_up
         self._steady: list[_Motion] = []  # the latest windows, as long as the gyro is steady
         self._quaternion_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
         self._gyro_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
@@ -60,10 +72,10 @@ class BiasEstimator:
     def observe(self, windows: Windows) -> None:
         """Look at the next windows."""
         has_rested = False
-        for is_whole, seconds, turn, gyro_turn, noise, jitter in zip(
+        for is_whole, seconds, turn, gyro_turn, noise, up in zip(
             windows.is_whole.tolist(), windows.seconds.tolist(), windows.body_turn.tolist(),
-            windows.gyro_turn.tolist(), windows.gyro_noise.tolist(), windows.jitter.tolist(),
-            strict=True,
+            windows.gyro_turn.tolist(), windows.gyro_noise.tolist(),
+            (self._world_up @ windows.rotation).tolist(), strict=True,
         ):
             if not is_whole or math.hypot(*gyro_turn) > MAX_BIAS * seconds:
                 self._steady = []
@@ -74,7 +86,7 @@ class BiasEstimator:
                 self._steady = []
             self._steady.append(motion)
             if len(self._steady) == REST_WINDOWS:
-                has_rested |= self._note_rest(min(jitter / seconds / REST_WINDOWS, MAX_WOBBLE))
+                has_rested |= self._note_rest(up)
         if has_rested:
             self._estimate()
 
@@ -82,13 +94,13 @@ class BiasEstimator:
         """Take note that the next window does not follow on from the last."""
         self._steady = []
 
-    def _note_rest(self, quaternion_noise: float) -> bool:
+    def _note_rest(self, up: list[float]) -> bool:
         mean = _Motion(
             _mean([motion.quaternion for motion in self._steady]),
             _mean([motion.gyro for motion in self._steady]))
-        if math.hypot(*mean.quaternion) < MAX_QUATERNION_REST_RATE + quaternion_noise:
+        if _is_at_rest(mean.quaternion, up):
             self._quaternion_rests.append(mean)
-        elif math.hypot(*mean.gyro) < MAX_GYRO_REST_RATE:
+        elif _is_at_rest(mean.gyro, up) and math.hypot(*mean.gyro) < MAX_GYRO_AT_REST:
             self._gyro_rests.append(mean)
         else:
             del self._steady[0]
@@ -97,8 +109,8 @@ class BiasEstimator:
         return True
 
     def _estimate(self) -> None:
-        # If both have rested at different times, the quaternion gets the benefit of the doubt.
-        if len(self._gyro_rests) >= MIN_GYRO_RESTS * max(len(self._quaternion_rests), 1):
+        needed = max(MIN_RESTS, MIN_GYRO_MAJORITY * len(self._quaternion_rests))
+        if len(self._gyro_rests) >= needed:
             self.source, rests = BiasSource.GYRO_RESTED, self._gyro_rests
         elif self._quaternion_rests:
             self.source, rests = BiasSource.QUATERNION_RESTED, self._quaternion_rests
@@ -110,6 +122,14 @@ class BiasEstimator:
             # What the quaternion shows too is a slow turn, and what it alone shows is its drift.
             # Neither is bias, so take the smaller of the two, or nothing if their signs differ.
             self.bias[axis] = median([0.0, reading, excess])
+            if self.source is BiasSource.QUATERNION_RESTED and abs(reading) > MAX_REST_RATE:
+                self.bias[axis] = excess
+        self.is_rough = len(rests) <= MIN_RESTS or math.hypot(*self.bias) < MIN_CLEAR_BIAS
+
+
+def _is_at_rest(rate: list[float], up: list[float]) -> bool:
+    about_up = sum(map(float.__mul__, rate, up))
+    return abs(about_up) < MAX_REST_RATE and math.hypot(*rate) < MAX_WOBBLE
 
 
 def _mean(vectors: list[list[float]]) -> list[float]:

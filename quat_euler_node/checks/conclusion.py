@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
+
 from quat_euler_node.checks import wording
 from quat_euler_node.checks.bias import BiasSource
 from quat_euler_node.checks.drift import Cause, Drift, Track
-from quat_euler_node.checks.judging import Judgement, Outcome, judge
-from quat_euler_node.checks.motion import Motion
+from quat_euler_node.checks.judging import MIN_AXES_ROTATION, Judgement, Outcome, judge
+from quat_euler_node.checks.motion import GyroData, Motion
 from quat_euler_node.checks.series import DRIFT_DEG, DRIFT_SECONDS, largest_slide
 from quat_euler_node.checks.verdict import Event, Reason, Result, Verdict
 from quat_euler_node.checks.windows import MIN_WINDOWS, WINDOW_SECONDS
@@ -43,9 +45,9 @@ class _Conclusion:
             motion.config)
         self._track: Track | None = None
         self._drift: Drift | None = None
-        if motion.has_gyro:
-            self._track = self._detectors.drift.whole_track(self._detectors.bias.bias)
-            self._drift = self._detectors.find_drift(self._track, motion.has_own_times)
+        if motion.gyro_data is GyroData.USABLE:
+            self._track = self._detectors.drift.whole_track(self._detectors.bias)
+            self._drift = self._detectors.find_drift(self._track, motion.time_base)
         self._give_the_evidence()
 
         freeze = self._detectors.freeze.longest
@@ -59,17 +61,17 @@ class _Conclusion:
             self._report_the_agreement()
 
     def _is_contradicted(self) -> bool:
-        if self._motion.is_fast_drift(self._judgement, self._drift):
+        if self._detectors.is_fast_drift(self._judgement, self._drift):
             return False
         return self._judgement.outcome.is_contradiction
 
     def _report_the_contradiction(self) -> None:
         verdict, judgement, config = self.verdict, self._judgement, self._motion.config
         tilt, is_ambiguous = self._detectors.tilt.worst, judgement.outcome is Outcome.AMBIGUOUS
-        if tilt and judgement.outcome is not Outcome.EXPLAINED and not judgement.fails_gyro:
+        if tilt and judgement.is_due_to(tilt):
             verdict.findings.append(wording.tilted(tilt))
             verdict.events.append(Event(Code.TILT, tilt.start, tilt.end))
-            if is_ambiguous:
+            if is_ambiguous and tilt.angle >= MIN_AXES_ROTATION:
                 verdict.caveats.append(wording.ambiguity(judgement, config))
             self._report_drift()
         elif is_ambiguous and judgement.turning_windows < MIN_WINDOWS:
@@ -106,7 +108,7 @@ class _Conclusion:
 
     def _report_jumps(self) -> None:
         motion, jumps = self._motion, self._motion.jumps
-        if not (jumps.count and motion.has_gyro):
+        if not jumps.count or motion.gyro_data is not GyroData.USABLE:
             return
         largest = max(jumps.jumps, key=lambda jump: jump.angle)
         if motion.config.is_imu:
@@ -134,16 +136,20 @@ class _Conclusion:
             reasons[Reason.POOR_FIT] = (
                 'The quaternion agrees with the other sensors only for a part of the time. '
                 f'{wording.MOVE_IT}')
-        elif self._motion.first_contradiction:
+        elif judgement.gravity_windows and self._detectors.tilt.suspected:
+            reasons[Reason.CONTRADICTS_GRAVITY] = (
+                'Attitude and bank are off gravity, but for too short a time to rule out that the '
+                'robot was accelerating. Check it for 30 s or more.')
+        elif self._motion.watch.first_contradiction:
             reasons[Reason.PASSING_FAULT] = (
                 'It agrees for most of the time, but for a while the watch said this: '
-                f'"{self._motion.first_contradiction.text}"')
+                f'"{self._motion.watch.first_contradiction.text}"')
 
     def _say_what_is_missing(self, turning_windows: int) -> None:
         motion, reasons = self._motion, self.verdict.reasons
-        if motion.seconds and not motion.is_measured.any():
-            reasons[Reason.NO_GYRO] = NO_GYRO
-        elif motion.seconds and not motion.has_whole_window:
+        if motion.seconds and motion.gyro_data is GyroData.ABSENT:
+            reasons[Reason.NO_GYRO] = wording.NO_GYRO
+        elif motion.gyro_data is GyroData.TOO_SLOW:
             reasons[Reason.NO_GYRO] = (
                 'By their stamps the samples come at under 4 Hz, which is too slow to compare '
                 'with the angular velocity.')
@@ -164,9 +170,8 @@ class _Conclusion:
                 'wrong scale.')
         if self._track and self._track.heading_error_deg > USUAL_HEADING_ERROR_DEG:
             caveats.append(
-                'That is more than most sensors leave their gyro, though it is too slow or too '
-                'brief to count as drift. If the heading matters, check it --against another '
-                'topic.')
+                f'The heading wanders by {self._track.heading_error_deg:.0f}° against its gyro. '
+                'That is more than in most sensors, but too slow or too brief to count as drift.')
         if not motion.config.is_imu:
             caveats.append('This type has no acceleration, so which way is up was not checked.')
         elif not judgement.gravity_windows:
@@ -184,9 +189,10 @@ class _Conclusion:
         if track:
             verdict.heading, verdict.gyro = track.heading, track.gyro
             verdict.heading_error_deg = round(track.heading_error_deg, 1)
+            seconds = min(float(np.ptp(track.heading.times)), self._motion.seconds)
             verdict.evidence.append(
                 f"The heading and the gyro's integral differ by up to "
-                f'{track.heading_error_deg:,.0f}° in {self._motion.seconds:,.0f} s.')
+                f'{track.heading_error_deg:,.0f}° in {seconds:,.0f} s.')
         given = best = judgement.given
         if judgement.explanations and judgement.outcome is not Outcome.AMBIGUOUS:
             best = judgement.explanations[0]
@@ -207,9 +213,6 @@ class _Conclusion:
             return False
         excess = self._track.excess(largest_slide(self._track.difference))
         return excess > max(MIN_EARLY_SLIDE_DEG, DRIFT_DEG * seconds / DRIFT_SECONDS)
-
-
-NO_GYRO = 'There is no angular velocity to compare with. Check a topic that has one.'
 
 
 def _both(as_read: float, fixed: float, unit: str) -> str:

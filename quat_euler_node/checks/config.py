@@ -1,10 +1,13 @@
 """How a sensor's messages are being read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from quat_euler_node.converter import quaternion_from_euler
 from quat_euler_node.core.axes import axes_named
+from quat_euler_node.core.quaternions import Triple, conjugate, normalized, rotate
 
 
 @dataclass(frozen=True)
@@ -14,20 +17,20 @@ class SensorConfig:
     fields_hold: str = 'xyzw'  # or the order of an array
     inverse: bool = False
     axes: str = 'enu'
+    mount_rpy_deg: Triple = (0.0, 0.0, 0.0)
     is_array: bool = False
     is_imu: bool = True  # the type has an acceleration; odometry has none
     uses_gyro: bool = True  # the published rates come from the angular velocity
 
-    @property
+    @cached_property
     def world_up(self) -> np.ndarray:
         """The direction that `axes` takes for up, in the source's world."""
-        return _up(axes_named(self.axes).letters[:3])
+        letters = axes_named(self.axes).letters[:3]
+        return np.array([float(letter == 'u') - float(letter == 'd') for letter in letters])
 
-    @property
-    def body_up(self) -> np.ndarray:
-        """The direction that `axes` takes for the top of the sensor, in the sensor's axes."""
-        return _up(axes_named(self.axes).letters[4:])
-
-
-def _up(letters: str) -> np.ndarray:
-    return np.array([float(letter == 'u') - float(letter == 'd') for letter in letters])
+    def level_up(self, axes: str) -> np.ndarray:
+        """Return where up is in the sensor's axes if the robot is level, for a value of `axes`."""
+        mount = quaternion_from_euler(self.mount_rpy_deg, 'rpy', degrees=True)
+        meaning = axes_named(axes)
+        up = rotate(conjugate(mount), (0.0, 0.0, float(meaning.handedness)))
+        return np.array(rotate(conjugate(normalized(meaning.body)), up))

@@ -9,6 +9,8 @@ from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.drift import Drift, DriftDetector, Track, find_drift
 from quat_euler_node.checks.freeze import FreezeDetector
 from quat_euler_node.checks.gyro import GyroModel
+from quat_euler_node.checks.judging import Judgement, Outcome
+from quat_euler_node.checks.stamps import TimeBase
 from quat_euler_node.checks.tilt import TiltDetector
 from quat_euler_node.checks.windows import Windows
 
@@ -27,7 +29,8 @@ class Detectors:
         """Start with nothing seen."""
         self.gyro_model = gyro_model
         self.gyro_state = GyroState.ASSUMED
-        self.bias = BiasEstimator()
+        self._world_up = config.world_up
+        self.bias = BiasEstimator(config.world_up)
         self.freeze = FreezeDetector()
         self.tilt = TiltDetector(config.world_up)
         self.drift = DriftDetector(config, keeps_all)
@@ -37,11 +40,20 @@ class Detectors:
         self.freeze.observe(calibrated, self.gyro_state is GyroState.CONFIRMED)
         self.tilt.observe(calibrated)
         self.drift.observe(calibrated, jump_turns)
+        if self.freeze.current:  # which is no rest, and says nothing of the tilt
+            self.bias = BiasEstimator(self._world_up)
+            self.tilt.forget_recent()
 
-    def find_drift(self, track: Track | None, has_own_times: bool) -> Drift | None:
+    def find_drift(self, track: Track | None, time_base: TimeBase) -> Drift | None:
         """Return the drift in a track, if the gyro's integral can be believed."""
         # A gyro that rests does so in any unit, about any axes, and by any clock.
-        is_believed = self.gyro_state is GyroState.CONFIRMED and has_own_times
+        is_believed = self.gyro_state is GyroState.CONFIRMED and time_base is TimeBase.STAMPS
         if is_believed or self.bias.source is BiasSource.GYRO_RESTED:
             return find_drift(track, self.bias)
         return None
+
+    def is_fast_drift(self, judgement: Judgement, drift: Drift | None) -> bool:
+        """Return whether a contradiction is only a steady slide that no bias explains."""
+        if judgement.outcome is Outcome.EXPLAINED or judgement.fails_gravity or not drift:
+            return False
+        return drift.is_steady and self.bias.source is not BiasSource.UNKNOWN

@@ -17,7 +17,7 @@ from quat_euler_node.checks.series import (
     Slide,
     largest_slide,
 )
-from quat_euler_node.checks.vectors import dot
+from quat_euler_node.checks.vectors import dot, length
 from quat_euler_node.checks.windows import WINDOW_SECONDS, Windows
 from quat_euler_node.core.axes import axes_named
 
@@ -58,7 +58,7 @@ class Track:
     difference: Series  # the heading less the gyro with no bias; jumps are left out
     jumps: np.ndarray
     bias_effect: np.ndarray  # what a bias of 1 rad/s on each axis would add to the gyro
-    gap_error: np.ndarray  # what a lag could have left behind at the gaps
+    lag_remainder: np.ndarray  # what a lag could have left behind for good
     noise_variance: np.ndarray
     lag_error: np.ndarray  # what a lag explains at each point; this alone is no sum
 
@@ -79,13 +79,13 @@ class Track:
         turned = abs(self.heading.values[last] - self.heading.values[first])
         explained = (
             SCALE_ERROR * turned + self.lag_error[first] + self.lag_error[last]
-            + self.gap_error[last] - self.gap_error[first]
+            + self.lag_remainder[last] - self.lag_remainder[first]
             + math.sqrt(self.noise_variance[last] - self.noise_variance[first]))
         return abs(slide.degrees) - float(explained)
 
 
 # The columns that are recorded.
-_HEADING, _DIFFERENCE, _JUMPS, _GAP_ERROR, _NOISE_VARIANCE = range(5)
+_HEADING, _DIFFERENCE, _JUMPS, _LAG_REMAINDER, _NOISE_VARIANCE = range(5)
 _BIAS_EFFECT, _LAG_ERROR, _COLUMNS = slice(5, 8), 8, 9
 
 
@@ -124,13 +124,14 @@ class DriftDetector:
         rates = np.concatenate([self._last_rates, np.abs(turn) / WINDOW_SECONDS])
         self._last_rates = rates[-2:]
         lag_error = self._lag * np.maximum(np.maximum(rates[:-2], rates[1:-1]), rates[2:])
+        at_gaps = self._lag * np.abs(rates[2:] - rates[:-2]) * ~windows.is_whole
 
         # The first row stays zero, and gives the point at which these windows start.
         changes = np.zeros((len(windows) + 1, _COLUMNS))
         changes[1:, _HEADING] = turn + windows.skipped_turn @ self._up
         changes[1:, _DIFFERENCE] = dot(windows.body_turn - gyro_turn, up)
         changes[1:, _JUMPS] = jump_turns @ self._up
-        changes[1:, _GAP_ERROR] = self._lag * np.abs(rates[2:] - rates[:-2]) * ~windows.is_whole
+        changes[1:, _LAG_REMAINDER] = at_gaps + self._coning_error(windows, turn)
         changes[1:, _NOISE_VARIANCE] = np.degrees(windows.gyro_noise ** 2 * is_plausible)
         changes[1:, _BIAS_EFFECT] = up * windows.seconds[:, None]
         points = self._sums + np.degrees(changes).cumsum(axis=0)
@@ -141,15 +142,21 @@ class DriftDetector:
         if self._all:
             self._all.add(times, points)
 
-    def recent_track(self, bias: np.ndarray) -> Track | None:
-        """Return the last minute, if there is any of it."""
-        return _track(self._recent, bias)
+    def _coning_error(self, windows: Windows, turn: np.ndarray) -> np.ndarray:
+        """Return what a lag leaves behind in a sensor that swings about two axes at once."""
+        tilt_rate = (windows.world_turn - turn[:, None] * self._up) / WINDOW_SECONDS
+        change = length(tilt_rate - np.concatenate([tilt_rate[:1], tilt_rate[:-1]]))
+        return IMU_LAG ** 2 / 2 * length(tilt_rate) * change
 
-    def whole_track(self, bias: np.ndarray) -> Track | None:
+    def recent_track(self, estimator: BiasEstimator) -> Track | None:
+        """Return the last minute, if there is any of it."""
+        return _track(self._recent, estimator)
+
+    def whole_track(self, estimator: BiasEstimator) -> Track | None:
         """Return the whole run, if it is kept and there is any of it."""
         if not self._all:
             return None
-        return _track(self._all, bias)
+        return _track(self._all, estimator)
 
 
 def find_drift(track: Track | None, estimator: BiasEstimator) -> Drift | None:
@@ -170,7 +177,6 @@ def _without_steady_part(track: Track) -> Series:
     """Return the difference that is left by the constant bias that fits it best."""
     terms = np.column_stack([track.bias_effect, np.ones(len(track.bias_effect))])
     bias = np.linalg.lstsq(terms, track.difference.values, rcond=None)[0][:3]
-    # On a level floor the bias about x and y has almost no effect, and its fit means nothing.
     values = track.difference.values - track.bias_effect @ bias
     seconds = track.difference.times[-1] - track.difference.times[0]
     if np.ptp(track.bias_effect @ bias) > math.degrees(MAX_BIAS) * seconds:
@@ -178,17 +184,19 @@ def _without_steady_part(track: Track) -> Series:
     return replace(track.difference, values=values)
 
 
-def _track(recorder: SeriesRecorder, bias: np.ndarray) -> Track | None:
+def _track(recorder: SeriesRecorder, estimator: BiasEstimator) -> Track | None:
     series = recorder.series(max_gap=2 * max(WINDOW_SECONDS, recorder.interval))
     if not len(series):
         return None
     values = series.values
-    difference = values[:, _DIFFERENCE] + values[:, _BIAS_EFFECT] @ bias
+    difference = values[:, _DIFFERENCE] + values[:, _BIAS_EFFECT] @ estimator.bias
+    if estimator.is_rough and np.ptp(values[:, _DIFFERENCE]) < np.ptp(difference):
+        difference = values[:, _DIFFERENCE]
     return Track(
         heading=series.column(_HEADING),
         difference=Series(series.times, difference, series.segments),
         jumps=values[:, _JUMPS],
         bias_effect=values[:, _BIAS_EFFECT],
-        gap_error=values[:, _GAP_ERROR],
+        lag_remainder=values[:, _LAG_REMAINDER],
         noise_variance=values[:, _NOISE_VARIANCE],
         lag_error=values[:, _LAG_ERROR])

@@ -1,19 +1,24 @@
 """A hypothesis that has been fitted: the settings that go with it, and the angles they give."""
 
 from dataclasses import dataclass
+from functools import cache
+from statistics import median
 
 import numpy as np
 
 from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.gyro import GyroModel
-from quat_euler_node.checks.hypotheses import UPS, Hypothesis, given_hypothesis, reordering
+from quat_euler_node.checks.hypotheses import UPS, Hypothesis, given_hypothesis, rarity, reordering
 from quat_euler_node.checks.vectors import rotation_matrices, yaw
 from quat_euler_node.checks.windows import Windows
 from quat_euler_node.core.axes import axes_named
 from quat_euler_node.core.quaternions import Components, normalized
 
-# A sensor has a ROS body if its z is, on average, within 45 degrees of up.
+# A robot is upright if it is, on average, within 45 degrees of level.
 MIN_UPRIGHT_COSINE = 0.7
+
+# A fit that takes more or rarer mistakes than this is more likely chance than the truth.
+MAX_ADVISED_RARITY = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +45,13 @@ class Explanation:
 
         If the gyro's axes had to be fitted too, nothing is left that shows where the front is.
         """
-        if self.hypothesis.is_heading_mirrored:
+        if self.hypothesis.is_heading_mirrored or self.hypothesis.is_accelerometer_miswired:
             return False
-        return not (self.changes_angles and self.hypothesis.has_other_gyro_axes)
+        if not self.changes_angles:
+            return True
+        if self.hypothesis.has_other_gyro_axes:
+            return False
+        return rarity(self.hypothesis, self.given) <= MAX_ADVISED_RARITY
 
 
 def explain(
@@ -58,7 +67,7 @@ def explain(
         rotations = rotation_matrices(back) @ rotations
     axes = config.axes
     if hypothesis.up != given.up:
-        axes = _usual_axes(hypothesis.up, rotations)
+        axes = _usual_axes(hypothesis.up, rotations, config)
     meaning = axes_named(axes)
     orientations = _matrix(meaning.world) @ rotations @ _matrix(meaning.body).T
     return Explanation(
@@ -66,14 +75,15 @@ def explain(
         _median(tilt_errors))
 
 
-def _usual_axes(up: str, rotations: np.ndarray) -> str:
-    """Return the usual axes for a world, but with a ROS body if the sensor's z is mostly up."""
+def _usual_axes(up: str, rotations: np.ndarray, config: SensorConfig) -> str:
+    """Return the usual axes for a world, but with a ROS body if that makes the robot level."""
     up_in_sensor = np.array(UPS[up]) @ rotations
-    if up != 'enu' and up_in_sensor[:, 2].mean() > MIN_UPRIGHT_COSINE:
+    if up != 'enu' and up_in_sensor.mean(axis=0) @ config.level_up('enu') > MIN_UPRIGHT_COSINE:
         return f'{axes_named(up).letters[:3]}/flu'
     return up
 
 
+@cache
 def _matrix(quaternion: Components) -> np.ndarray:
     return rotation_matrices(np.array([normalized(quaternion)]))[0]
 
@@ -81,4 +91,4 @@ def _matrix(quaternion: Components) -> np.ndarray:
 def _median(values: np.ndarray) -> float:
     if not len(values):
         return 0.0
-    return float(np.median(values))
+    return median(values.tolist())

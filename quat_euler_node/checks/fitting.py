@@ -17,6 +17,10 @@ SIZE_ERROR_FLOOR = 0.1
 AXIS_ERROR_FLOOR = 0.01
 TILT_ERROR_FLOOR = math.radians(2)
 
+# Motion about one axis leaves the rotation about that axis open. With this much weight on the
+# identity, the fit takes the smallest rotation, and not one that follows the noise.
+IDENTITY_WEIGHT = 0.01
+
 # Every way to exchange and negate three axes but the identity, and the rotations among them.
 _SIGNED_PERMUTATIONS = np.array([
     np.eye(3)[list(order)] * signs
@@ -109,17 +113,20 @@ def _fit_axes(
     # This is Wahba's problem: the best matrix has the largest sum of products with these.
     of_gyro = turning.gyro_turn.T @ turns
     of_gyro /= (length(turning.gyro_turn) * length(turning.body_turn)).sum() + TINY
-    of_both = of_gyro + direction(with_gravity.acceleration).T @ ups / max(len(with_gravity), 1)
+    of_gravity = direction(with_gravity.acceleration).T @ ups / max(len(with_gravity), 1)
+    of_both = of_gyro + of_gravity
 
     shared = np.tile(np.eye(3), (len(turns), 1, 1))
     swapped, rotated = table.by_frame[GyroFrame.SWAPPED], table.by_frame[GyroFrame.ROTATED]
     shared[swapped] = _best_of(_RIGHT_ANGLE_ROTATIONS, of_both[swapped])
     for index in rotated:
-        left, _, right = np.linalg.svd(of_both[index])
+        left, _, right = np.linalg.svd(of_both[index] + IDENTITY_WEIGHT * np.eye(3))
         shared[index] = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
     gyro_axes, miswired = shared.copy(), table.by_frame[GyroFrame.MISWIRED]
     gyro_axes[miswired] = _best_of(_SIGNED_PERMUTATIONS, of_gyro[miswired])
-    return gyro_axes, shared
+    accelerometer_axes, miswired = shared, table.with_miswired_accelerometer
+    accelerometer_axes[miswired] = _best_of(_SIGNED_PERMUTATIONS, of_gravity[miswired])
+    return gyro_axes, accelerometer_axes
 
 
 def _best_of(matrices: np.ndarray, products: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.bias import MAX_BIAS
+from quat_euler_node.checks.bias import MAX_BIAS, MAX_WOBBLE
 from quat_euler_node.checks.gravity import MAX_G, MAX_TILT_ERROR, MIN_G, explained_tilt
 from quat_euler_node.checks.vectors import length
 from quat_euler_node.checks.windows import BIAS_ALLOWANCE, MIN_WINDOWS, Windows
@@ -126,6 +126,8 @@ def _has_gyro_moved(still: _Stillness, window: _Window, is_unit_known: bool) -> 
 def _is_circling(first: _Window, window: _Window) -> bool:
     """Return whether a steady reading is a turn about the vertical, with no estimate beside it."""
     if window.quaternion != first.quaternion or math.hypot(*window.rate) > MAX_STEADY_TURN:
+        return False
+    if window.rate_noise > MAX_WOBBLE:  # as the noise of a gyro in deg/s is
         return False
     if not any(window.acceleration):
         return True

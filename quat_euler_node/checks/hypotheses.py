@@ -7,7 +7,7 @@ stands for about a tenth as many drivers. The points rank the mistakes, and are 
 
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -31,6 +31,9 @@ OTHER_UP_RARITY = 2.5
 
 # A driver that misplaces the components and also mixes up the gyro's axes.
 ORDER_AND_AXES_RARITY = 1.5
+
+# An accelerometer whose axes or signs are not the gyro's. One sign alone looks like z down.
+MISWIRED_ACCELEROMETER_RARITY = 2.7
 
 # Rarer hypotheses are not tried.
 MAX_RARITY = 5.6
@@ -66,6 +69,7 @@ class Hypothesis(NamedTuple):
     up: str  # a key of UPS
     gyro_frame: GyroFrame = GyroFrame.BODY
     is_heading_mirrored: bool = False  # the driver negates yaw, and no setting can undo that
+    is_accelerometer_miswired: bool = False  # it alone has other axes or signs
 
     @property
     def has_other_gyro_axes(self) -> bool:
@@ -74,7 +78,7 @@ class Hypothesis(NamedTuple):
 
     def changes_angles(self, given: 'Hypothesis') -> bool:
         """Return whether it reads the quaternion in another way than the settings do."""
-        return self._replace(gyro_frame=given.gyro_frame) != given
+        return self._replace(gyro_frame=given.gyro_frame, is_accelerometer_miswired=False) != given
 
 
 @dataclass(frozen=True)
@@ -84,8 +88,9 @@ class HypothesisTable:
     hypotheses: list[Hypothesis]
     rarity: np.ndarray
     world_up: np.ndarray
-    level_up: np.ndarray  # where the world's up is in the sensor's axes, if the sensor is level
+    level_up: np.ndarray  # where the world's up is in the sensor's axes, if the robot is level
     by_frame: dict[GyroFrame, np.ndarray]  # the indexes of the hypotheses
+    with_miswired_accelerometer: np.ndarray  # the same
 
     # What a hypothesis predicts is linear in what the windows hold. Each map has shape (3, 9).
     turn_maps: np.ndarray  # from the body's, the world's and the mirrored turn to the gyro's
@@ -109,6 +114,8 @@ def rarity(hypothesis: Hypothesis, given: Hypothesis) -> float:
         points += INVERSE_RARITY
     if hypothesis.is_heading_mirrored:
         points += MIRRORED_HEADING_RARITY
+    if hypothesis.is_accelerometer_miswired:
+        points += MISWIRED_ACCELEROMETER_RARITY
     if are_opposite(hypothesis.up, given.up):
         points += OPPOSITE_UP_RARITY
     elif hypothesis.up != given.up:
@@ -132,22 +139,24 @@ def reordering(hypothesis: Hypothesis, given: Hypothesis) -> np.ndarray:
     return reading(hypothesis) @ reading(given).T
 
 
-@cache
+@lru_cache(maxsize=32)
 def hypothesis_table(config: SensorConfig) -> HypothesisTable:
     """Return the hypotheses that are worth trying for a sensor."""
     given = given_hypothesis(config)
     hypotheses = sorted(_candidates(config, given), key=lambda each: rarity(each, given))
     hypotheses = [each for each in hypotheses if rarity(each, given) <= MAX_RARITY]
     world_up = np.array([UPS[each.up] for each in hypotheses], float)
-    keeps_up = np.array([each.up == given.up for each in hypotheses])
+    level_ups = {up: config.level_up(up) for up in UPS} | {given.up: config.level_up(config.axes)}
     return HypothesisTable(
         hypotheses,
         rarity=np.array([rarity(each, given) for each in hypotheses]),
         world_up=world_up,
-        level_up=np.where(keeps_up[:, None], config.body_up, world_up),
+        level_up=np.array([level_ups[each.up] for each in hypotheses]),
         by_frame={
             frame: np.flatnonzero([each.gyro_frame is frame for each in hypotheses])
             for frame in GyroFrame},
+        with_miswired_accelerometer=np.flatnonzero(
+            [each.is_accelerometer_miswired for each in hypotheses]),
         turn_maps=np.array([_turn_map(each, given) for each in hypotheses]),
         up_maps=np.array([_up_map(each, given) for each in hypotheses]))
 
@@ -161,6 +170,7 @@ def _candidates(config: SensorConfig, given: Hypothesis) -> list[Hypothesis]:
     if config.is_imu:
         frames.append(GyroFrame.SWAPPED)
         found.append(given._replace(gyro_frame=GyroFrame.ROTATED))
+        found.append(given._replace(is_accelerometer_miswired=True))
     else:
         ups = [given.up]
     found += [Hypothesis(*parts) for parts in product(orders, (False, True), ups, frames)]

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.explanations import Explanation, explain
+from quat_euler_node.checks.explanations import MIN_UPRIGHT_COSINE, Explanation, explain
 from quat_euler_node.checks.fitting import Fit, compare_turns, fit, predict
 from quat_euler_node.checks.gravity import (
     MAX_TILT_ERROR,
@@ -25,7 +25,8 @@ from quat_euler_node.checks.gravity import (
 )
 from quat_euler_node.checks.gyro import GyroModel, gyro_ratio, gyro_scale
 from quat_euler_node.checks.hypotheses import GyroFrame, hypothesis_table
-from quat_euler_node.checks.tilt import MIN_TILT_ERROR
+from quat_euler_node.checks.stamps import TimeBase
+from quat_euler_node.checks.tilt import MIN_TILT_ERROR, Tilt
 from quat_euler_node.checks.vectors import angle_between, dot, length, rotation_angle
 from quat_euler_node.checks.windows import MIN_WINDOWS, Windows
 
@@ -46,7 +47,7 @@ POINTS_PER_DOUBLING = 2.0
 
 # Most sensors are mounted upright, and most vehicles turn about the vertical.
 UPSIDE_DOWN_RARITY, ON_ITS_SIDE_RARITY, TUMBLING_RARITY = 1.2, 0.3, 1.0
-UPRIGHT_COSINE = math.cos(math.radians(45))
+MAX_TUMBLING_COSINE = 0.3
 
 # A hypothesis is well behind by this many points. With little evidence, as in the watch or at
 # rest, it takes more.
@@ -68,6 +69,9 @@ MIN_AXES_ROTATION = math.radians(40)
 # The mean acceleration upwards is 1 g, or nothing if gravity has been removed. These allow for
 # the errors of the sensors, and for a vehicle that climbs or sinks.
 MIN_VERTICAL_WITH_GRAVITY, MAX_VERTICAL_WITHOUT_GRAVITY = 0.85, 0.3
+
+# A sensor that tilts by less than this shows a mix-up of x and y by less than STRICT_TURN_ERROR.
+MAX_FLAT_ANGLE = math.radians(10)
 
 # A simulation or a replay runs up to this many times faster or slower than the clock.
 MAX_CLOCK_RATIO = 10.0
@@ -102,7 +106,7 @@ class Evidence:
     any_kind: Windows  # with the acceleration in g
     is_unit_g: bool = False  # the accelerometer reads about 1
     is_tilted: bool = False  # the tilt detector objects
-    has_own_times: bool = True  # the times are stamps, and not arrivals
+    time_base: TimeBase = TimeBase.STAMPS
 
 
 @dataclass
@@ -111,6 +115,7 @@ class Judgement:
 
     outcome: Outcome
     given: Explanation
+    windows: int  # of any kind
     turning_windows: int
     gravity_windows: int
     fails_gyro: bool = False
@@ -127,6 +132,13 @@ class Judgement:
             if not self.explanations[0].changes_angles:
                 return self.explanations[0].gyro_model
         return None
+
+    def is_due_to(self, tilt: Tilt | None) -> bool:
+        """Return whether a contradiction is best described as this error of tilt."""
+        if not tilt or self.outcome not in (Outcome.AMBIGUOUS, Outcome.UNEXPLAINED):
+            return False
+        # A wrong tilt also puts the turns about a wrong axis.
+        return not self.fails_gyro or tilt.angle < MIN_AXES_ROTATION
 
 
 def agrees_with_gyro(turning: Windows) -> bool:
@@ -165,11 +177,12 @@ def _may_lack_gravity(
     vertical = abs(dot(config.world_up @ with_gravity.rotation, with_gravity.acceleration).mean())
     if evidence.is_unit_g and not is_steady(with_gravity):
         return bool(vertical < MIN_G)
-    if judgement.outcome is Outcome.EXPLAINED:
+    if judgement.outcome is Outcome.EXPLAINED or vertical >= MAX_VERTICAL_WITHOUT_GRAVITY:
         return False
-    if judgement.outcome is Outcome.AMBIGUOUS and not evidence.is_unit_g:
-        return False
-    return bool(vertical < MAX_VERTICAL_WITHOUT_GRAVITY)
+    if evidence.is_unit_g or not is_steady(with_gravity):
+        return True
+    # Besides gravity, only a bend gives a steady 9.8 m/s².
+    return bool(not judgement.fails_gyro and with_gravity.is_turning.mean() > MIN_FAILING_SHARE)
 
 
 class _Trial:
@@ -197,8 +210,8 @@ class _Trial:
     def judge(self, margin: float) -> Judgement:
         """Decide, with an explanation that is `margin` points ahead counting as sure."""
         judgement = Judgement(
-            Outcome.UNCLEAR, self._explain(_GIVEN, scale=1.0), len(self._turning),
-            len(self._with_gravity), self._fails_gyro(), self._fails_gravity())
+            Outcome.UNCLEAR, self._explain(_GIVEN, scale=1.0), len(self._evidence.any_kind),
+            len(self._turning), len(self._with_gravity), self._fails_gyro(), self._fails_gravity())
         if judgement.fails_gyro or judgement.fails_gravity:
             if len(self._turning) < MIN_WINDOWS:
                 margin = max(margin, CAUTIOUS_MARGIN)
@@ -245,10 +258,11 @@ class _Trial:
         return self._evidence.is_tilted or bool(self._tilt_share[_GIVEN] >= MIN_FAILING_SHARE)
 
     def _is_flat(self) -> bool:
-        return bool(self._as_good_as_any()[self._table.by_frame[GyroFrame.WORLD][0]])
+        mean_up = self._config.world_up @ self._evidence.any_kind.rotation.mean(axis=0)
+        return bool(length(mean_up) > math.cos(MAX_FLAT_ANGLE))
 
     def _find_the_cause(self, judgement: Judgement, margin: float) -> None:
-        fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) < MIN_FAILING_SHARE)
+        fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) <= MAX_PASSING_SHARE)
         if len(self._with_gravity):
             vertical = np.cos(self._fit.tilt_errors) * length(self._with_gravity.acceleration)
             fits_well &= vertical.mean(axis=1) >= MIN_VERTICAL_WITH_GRAVITY
@@ -268,20 +282,21 @@ class _Trial:
         ranking = np.argsort(points, kind='stable')[:MAX_COMPARED]
         close = [index for index in ranking if points[index] < points.min() + margin]
         explanations = {index: self._explain(index, self._scale) for index in close}
-        # The sure one is the best that can be advised, if all the others give the same angles.
-        for index, explanation in explanations.items():
-            if explanation.can_be_advised and self._makes_nothing_worse(index):
-                if all(_have_same_angles(explanation, other) for other in explanations.values()):
-                    judgement.outcome, judgement.explanations = Outcome.EXPLAINED, [explanation]
-                    if not (explanation.changes_angles or self._config.uses_gyro):
-                        judgement.outcome = Outcome.FITS
-                    judgement.is_flat = self._has_rarer_twin(index, points, fits_well)
-                    return
-                break
-        judgement.outcome = Outcome.AMBIGUOUS
-        for explanation in explanations.values():
+        advisable = [
+            index for index in close
+            if explanations[index].can_be_advised and self._makes_nothing_worse(index)]
+        for index in advisable + close:
+            explanation = explanations[index]
             if not any(_have_same_angles(explanation, other) for other in judgement.explanations):
                 judgement.explanations.append(explanation)
+        if not advisable or len(judgement.explanations) > 1:
+            judgement.outcome = Outcome.AMBIGUOUS
+        elif judgement.explanations[0].changes_angles or self._config.uses_gyro:
+            judgement.outcome = Outcome.EXPLAINED
+            judgement.is_flat = self._has_rarer_twin(advisable[0], points, fits_well)
+        else:
+            judgement.outcome = Outcome.FITS  # only the gyro is wrong, and nothing uses it
+            judgement.is_flat = self._is_flat()
 
     def _has_rarer_twin(self, best: int, points: np.ndarray, fits_well: np.ndarray) -> bool:
         """Return whether a gyro with wrong signs, or about the world's axes, fits as well."""
@@ -299,12 +314,12 @@ class _Trial:
         table, turning = self._table, self._turning
         mean_rotation = self._evidence.any_kind.rotation.mean(axis=0)
         cosine = dot(predict(table.up_maps, mean_rotation)[:, 0], table.level_up)
-        points = np.where(cosine < UPRIGHT_COSINE, ON_ITS_SIDE_RARITY, 0.0)
-        points[cosine < -UPRIGHT_COSINE] = UPSIDE_DOWN_RARITY
+        points = np.where(cosine < MIN_UPRIGHT_COSINE, ON_ITS_SIDE_RARITY, 0.0)
+        points[cosine < -MIN_UPRIGHT_COSINE] = UPSIDE_DOWN_RARITY
         if len(turning) and not len(self._with_gravity):
             turns = turning.gyro_turn @ self._fit.gyro_axes
             about_up = np.abs(dot(turns, predict(table.up_maps, turning.rotation))).sum(axis=1)
-            is_tumbling = about_up < (1 - UPRIGHT_COSINE) * length(turning.gyro_turn).sum()
+            is_tumbling = about_up < MAX_TUMBLING_COSINE * length(turning.gyro_turn).sum()
             points += TUMBLING_RARITY * is_tumbling
         return points
 
@@ -314,7 +329,7 @@ class _Trial:
 
     def _is_only_speed_wrong(self) -> bool:
         """Return whether a clock that runs at another speed than the sensor's explains it."""
-        if self._evidence.has_own_times:
+        if self._evidence.time_base is TimeBase.STAMPS:
             return False
         ratio = gyro_ratio(self._turning)
         if not 1 / MAX_CLOCK_RATIO < ratio < MAX_CLOCK_RATIO:

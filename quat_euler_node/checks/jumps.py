@@ -70,6 +70,8 @@ class JumpDetector:
 
     def _is_jump(self, samples: Samples, angles: np.ndarray, index: int, scale: float) -> bool:
         # A quaternion that takes such steps all the time has another fault, or spins fast.
+        if 2 * np.count_nonzero(angles > MIN_JUMP) > max(len(angles), 2):
+            return False
         neighbours = [*angles[max(index - 1, 0):index], *angles[index + 1:index + 2]]
         if angles[index] - min(neighbours, default=0.0) <= MIN_JUMP:
             return False

@@ -1,15 +1,12 @@
 """Following a sensor's motion in bounded memory, for a verdict on the latest or on all of it."""
 
-from collections import deque
-from dataclasses import replace
+from enum import Enum
 
 import numpy as np
 
 from quat_euler_node.checks import wording
-from quat_euler_node.checks.bias import BiasSource
 from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.detectors import Detectors, GyroState
-from quat_euler_node.checks.drift import Cause, Drift
 from quat_euler_node.checks.gravity import GravityDetector
 from quat_euler_node.checks.gyro import STANDARD_GYRO
 from quat_euler_node.checks.judging import (
@@ -22,6 +19,8 @@ from quat_euler_node.checks.judging import (
     judge,
 )
 from quat_euler_node.checks.jumps import JumpDetector
+from quat_euler_node.checks.stamps import TimeBase
+from quat_euler_node.checks.watch import Watch, WatchState
 from quat_euler_node.checks.windows import (
     MIN_WINDOWS,
     Samples,
@@ -32,22 +31,24 @@ from quat_euler_node.checks.windows import (
     summarize,
     window_edges,
 )
-from quat_euler_node.problems import Code, Problem
 
 # Windows are worked on in blocks of about this many, because each call of numpy has a price.
 BLOCK_WINDOWS = 10
 MIN_BLOCK_WINDOWS = 8
 
-# The watch judges by this many of the latest windows, which is 8 s. It raises no alarm before it
-# has the second number, since a vehicle can dive or brake for some seconds.
+# The watch judges by this many of the latest windows, which is 8 s.
 LATEST_WINDOWS = 20
-MIN_ALARM_WINDOWS = 15
 
 # After this many windows with no turn, which is a minute, the earlier turns are forgotten.
 MAX_IDLE_WINDOWS = 150
 
-# A jump stays a doubt for this many blocks.
-JUMP_BLOCKS = 2
+
+class GyroData(Enum):
+    """Whether there has been an angular velocity to compare with."""
+
+    ABSENT = 'it has been zero or absent throughout'
+    TOO_SLOW = 'it has never come fast enough to be integrated'
+    USABLE = 'it has'
 
 
 class Motion:
@@ -56,29 +57,20 @@ class Motion:
     def __init__(self, config: SensorConfig, keeps_all: bool = False) -> None:
         """Start with no evidence. A verdict on all of it needs `keeps_all`."""
         self.config = config
-        self.has_own_times = True  # false while the times are arrivals, and not stamps
-        self.doubts: list[Problem] = []
-        self.first_contradiction: Problem | None = None
+        self.time_base = TimeBase.STAMPS
+        self.gyro_data = GyroData.ABSENT
+        self.watch = Watch(config)
         self.jumps = JumpDetector()
         self.gravity = GravityDetector()
         self.detectors = Detectors(config, STANDARD_GYRO, keeps_all)
         self.all_turning, self.all_windows = WindowSample(), WindowSample()
-        self.is_measured = np.zeros(3, bool)  # the axes on which the gyro has read anything
-        self.has_whole_window = False
         self.seconds = 0.0
         self._keeps_all = keeps_all
-        self._world_up = config.world_up
+        self._is_measured = np.zeros(3, bool)  # the axes on which the gyro has read anything
         self._waiting: Samples | None = None
-        # The gyro's bias is taken out of these windows, but they are not calibrated.
+        # These are not calibrated. The gyro's bias is taken out of those that turn.
         self._latest_turning = self._latest = no_windows()
         self._idle_windows = 0
-        self._contradiction: Problem | None = None
-        self._recent_jumps: deque[bool] = deque(maxlen=JUMP_BLOCKS)
-
-    @property
-    def has_gyro(self) -> bool:
-        """Whether there has been an angular velocity to compare with."""
-        return self.has_whole_window and bool(self.is_measured.any())
 
     def add(self, samples: Samples) -> None:
         """Add samples whose times follow on from the last."""
@@ -110,29 +102,32 @@ class Motion:
         """Return some of the windows in the form in which they are judged."""
         return Evidence(
             turning, self.gravity.in_g(any_kind), self.gravity.unit == 1, is_tilted,
-            self.has_own_times)
+            self.time_base)
 
     def _digest(self, samples: Samples, edges: np.ndarray) -> None:
         steps = steps_between(samples)
-        self.is_measured = self.is_measured | steps.gyro_turn.any(axis=0)
+        self._is_measured = self._is_measured | steps.gyro_turn.any(axis=0)
         found = self.jumps.find(samples, steps, self.detectors.gyro_model.scale)
         counts = steps.is_valid & ~(found.is_jump | found.is_first_fix)
-        windows = summarize(samples, steps, edges, counts, self.is_measured)
+        windows = summarize(samples, steps, edges, counts, self._is_measured)
         jump_turns = np.add.reduceat(steps.world_turn * found.is_jump[:, None], edges[:-1])
-        self.has_whole_window = self.has_whole_window or bool(windows.is_whole.any())
+        if self.gyro_data is not GyroData.USABLE and self._is_measured.any():
+            self.gyro_data = GyroData.TOO_SLOW
+            if windows.is_whole.any():
+                self.gyro_data = GyroData.USABLE
         self.seconds += float(samples.times[-1] - samples.times[0])
         self.gravity.observe(windows)
 
         detectors = self.detectors
         calibrated = detectors.gyro_model.calibrate(self.gravity.in_g(windows))
-        if self.is_measured.any():
+        if self.gyro_data is GyroData.USABLE:
             detectors.bias.observe(calibrated)
         self._keep(windows)
         judgement = self._judge_the_latest()
         if detectors is not self.detectors:
             calibrated = self.detectors.gyro_model.calibrate(self.gravity.in_g(windows))
         self.detectors.observe(calibrated, jump_turns)
-        self._update_doubts(judgement, bool(found.is_jump.any()))
+        self._update_the_watch(judgement, bool(found.is_jump.any()))
 
     def _keep(self, windows: Windows) -> None:
         is_turning = windows.is_turning
@@ -141,7 +136,7 @@ class Motion:
             self.all_windows.add(windows)
         if not is_turning.any():
             self._idle_windows += len(windows)
-            if self._idle_windows > MAX_IDLE_WINDOWS and not self._contradiction:
+            if self._idle_windows > MAX_IDLE_WINDOWS and self.watch.state is WatchState.AGREEING:
                 self._latest_turning = self._latest.select(slice(0))
             return
         self._idle_windows = 0
@@ -159,7 +154,7 @@ class Motion:
         has_turned = len(evidence.turning) >= MIN_WINDOWS
         agrees = agrees_with_gyro(model.calibrate(evidence.turning))
         if agrees and not is_tilted:
-            agrees = agrees_with_gravity(model.calibrate(evidence.any_kind), self._world_up)
+            agrees = agrees_with_gravity(model.calibrate(evidence.any_kind), self.config.world_up)
         if agrees and has_turned:
             self.detectors.gyro_state = GyroState.CONFIRMED
         if agrees and not is_tilted and (model is STANDARD_GYRO or not self.config.uses_gyro):
@@ -182,61 +177,14 @@ class Motion:
             self.detectors = Detectors(self.config, model, self._keeps_all)
         self.detectors.gyro_state = GyroState.CONFIRMED
 
-    def _update_doubts(self, judgement: Judgement | None, has_jumped: bool) -> None:
-        detectors = self.detectors
-        had_fault = any(doubt.code not in _LASTING for doubt in self.doubts)
-        self._contradiction = self._next_contradiction(judgement)
-        if had_fault and not (self._contradiction or detectors.freeze.current):
-            detectors.drift.forget_recent()  # that fault explains whatever has slid
-        self._recent_jumps.append(has_jumped and not had_fault)
-        drift = None
-        if self.has_gyro:
-            track = detectors.drift.recent_track(detectors.bias.bias)
-            drift = detectors.find_drift(track, self.has_own_times)
-
-        if detectors.freeze.current:
-            self.doubts = [wording.frozen(detectors.freeze.current)]
-        elif self._contradiction and not (judgement and self.is_fast_drift(judgement, drift)):
-            self.doubts = [self._contradiction]
-            self.first_contradiction = self.first_contradiction or self._contradiction
-        else:
-            self.doubts = self._lasting_doubts(drift)
-
-    def _next_contradiction(self, judgement: Judgement | None) -> Problem | None:
-        if not judgement or judgement.outcome is Outcome.FITS:
-            return None
-        if not judgement.outcome.is_contradiction or len(self._latest) < MIN_ALARM_WINDOWS:
-            return self._contradiction
-        if judgement.outcome is Outcome.AMBIGUOUS and self.detectors.tilt.current:
-            if not judgement.fails_gyro:
-                return wording.tilted(self.detectors.tilt.current)
-        if judgement.outcome is Outcome.AMBIGUOUS:
-            # A cause that was sure stays so when the motion becomes too flat to show it.
-            if self._contradiction and self._contradiction.fix:
-                return self._contradiction
-            return wording.unsure(judgement)
-        return _as_one(wording.contradiction(judgement, self.config))
-
-    def _lasting_doubts(self, drift: Drift | None) -> list[Problem]:
-        doubts = []
-        if drift and drift.cause is Cause.DRIFT:
-            doubts.append(wording.drifting(drift))
-        if any(self._recent_jumps) and self.jumps.last and self.config.is_imu and self.has_gyro:
-            doubts.append(wording.jumped(self.jumps.last, self.jumps.count))
-        return doubts
-
-    def is_fast_drift(self, judgement: Judgement, drift: Drift | None) -> bool:
-        """Return whether a contradiction is a heading that slides beside a gyro that rests."""
-        if judgement.outcome is Outcome.EXPLAINED or judgement.fails_gravity or not drift:
-            return False
-        return drift.is_steady and self.detectors.bias.source is not BiasSource.UNKNOWN
-
-
-# Doubts that do not explain a slide of the heading.
-_LASTING = Code.DRIFT, Code.JUMP, Code.TILT
-
-
-def _as_one(findings: list[Problem]) -> Problem:
-    """Join findings, since their settings are of use only together."""
-    fix = {name: value for finding in findings for name, value in finding.fix.items()}
-    return replace(findings[0], text=' '.join(finding.text for finding in findings), fix=fix)
+    def _update_the_watch(self, judgement: Judgement | None, has_jumped: bool) -> None:
+        detectors, drift, jump = self.detectors, None, None
+        if self.gyro_data is GyroData.USABLE:
+            track = detectors.drift.recent_track(detectors.bias)
+            drift = detectors.find_drift(track, self.time_base)
+            # Localization may correct odometry, so there a jump is only counted.
+            if has_jumped and self.jumps.last and self.config.is_imu:
+                jump = wording.jumped(self.jumps.last, self.jumps.count)
+        self.watch.update(judgement, detectors, drift, jump)
+        if self.watch.state is WatchState.FROZEN:
+            self._latest = self._latest.select(slice(0))

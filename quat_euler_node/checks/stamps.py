@@ -1,7 +1,11 @@
 """Whether the stamps can be the times of the samples."""
 
+from enum import Enum
+
 import numpy as np
 
+from quat_euler_node.messages.layout import NO_STAMP
+from quat_euler_node.messages.sample import Sample
 from quat_euler_node.problems import Code, Problem, State
 
 SECOND = 1_000_000_000
@@ -14,6 +18,13 @@ MAX_FRACTION = 1_000_000
 # in this many seconds in a row, the stamps cannot be right.
 MIN_SAMPLES_PER_SECOND = 3
 MIN_SECONDS = 2
+
+
+class TimeBase(Enum):
+    """Where the times of the samples come from."""
+
+    STAMPS = "the sensor's own stamps"
+    ARRIVALS = 'their arrival, which in a simulation or a replay may run at another speed'
 
 
 class StampChecker:
@@ -55,6 +66,15 @@ class StampChecker:
             self.problem = _describe(self._largest_fraction)
 
 
+def never_advance(first: Sample, last: Sample) -> Problem | None:
+    """Return the finding for a run whose orientation moved while its one stamp stood still."""
+    if first.stamp == NO_STAMP or first.stamp != last.stamp:
+        return None
+    if first.quaternion == last.quaternion or last.arrival - first.arrival < MIN_SECONDS:
+        return None
+    return _problem('the first and the last sample have the same one')
+
+
 def _describe(largest_fraction: int) -> Problem:
     if largest_fraction == 0:
         cause = 'they are whole seconds, and several samples have the same one'
@@ -62,5 +82,9 @@ def _describe(largest_fraction: int) -> Problem:
         cause = 'the field nanosec seems to hold milliseconds'
     else:
         cause = 'the field nanosec seems to hold microseconds'
+    return _problem(cause)
+
+
+def _problem(cause: str) -> Problem:
     return Problem(Code.STAMPS, State.DOUBTFUL, (
         f'The stamps cannot be the times of the samples: {cause}. Fix the stamps in the driver.'))

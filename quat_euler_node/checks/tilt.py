@@ -42,6 +42,7 @@ class TiltDetector:
         """Start with nothing seen."""
         self.current: Tilt | None = None
         self.worst: Tilt | None = None
+        self.suspected: Tilt | None = None  # as `current`, but it may not have lasted long enough
         self._world_up = world_up
         self._recent: deque[Tilt] = deque()  # the angle is 0 where nothing was wrong
         self._straight_windows, self._straight_sizes = 0, 0.0
@@ -53,12 +54,19 @@ class TiltDetector:
         while _seconds(self._recent) - _seconds([self._recent[0]]) >= MIN_SECONDS / MIN_SHARE:
             self._recent.popleft()
         tilted = [tilt for tilt in self._recent if tilt.angle]
-        self.current = None
-        if _seconds(tilted) >= MIN_SECONDS:
+        self.current = self.suspected = None
+        if _seconds(tilted) >= min(MIN_SECONDS, MIN_SHARE * _seconds(self._recent)):
             angle = float(np.median([tilt.angle for tilt in tilted]))
-            self.current = Tilt(tilted[0].start, tilted[-1].end, angle)
+            self.suspected = Tilt(tilted[0].start, tilted[-1].end, angle)
+        if self.suspected and _seconds(tilted) >= MIN_SECONDS:
+            self.current = self.suspected
             if not self.worst or angle > self.worst.angle:
                 self.worst = self.current
+
+    def forget_recent(self) -> None:
+        """Start afresh, as after another fault."""
+        self._recent.clear()
+        self.current = self.suspected = None
 
     def _unexplained_angle(self, windows: Windows) -> float:
         """Return the usual angle from the vertical, or 0 if it is small or a bend explains it."""

@@ -7,6 +7,7 @@ and so compare directly with the integral of the gyro.
 """
 
 from dataclasses import dataclass
+from functools import cache
 import math
 
 import numpy as np
@@ -177,6 +178,7 @@ def summarize(
         is_measured=is_measured[None, :].repeat(len(starts), axis=0))
 
 
+@cache
 def no_windows() -> Windows:
     """Return a table with no rows."""
     samples = Samples(np.arange(2.0), np.eye(4)[:2], np.zeros((2, 3)), np.zeros((2, 3)))

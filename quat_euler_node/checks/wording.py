@@ -16,6 +16,7 @@ from quat_euler_node.checks.vectors import rotation_angle
 from quat_euler_node.checks.windows import BIAS_ALLOWANCE
 from quat_euler_node.problems import Code, Problem, State, launch_arguments
 
+NO_GYRO = 'There is no angular velocity to compare with. Check a topic that has one.'
 MOVE_IT = 'Tilt it and turn it, for ten seconds or more.'
 TEST_BY_HAND = (
     'Test it by hand, with the default convention. Turn it left: heading must rise. Lift the '
@@ -26,6 +27,8 @@ MAX_LISTED = 3
 
 _UP_NAMES = {
     'enu': '+z', 'ned': '-z', 'y_up': '+y', 'optical': '-y', 'uen/ufl': '+x', 'dne/dfr': '-x'}
+_TEST_THE_RESULT = (
+    'So test the result: turn the sensor left, and if yaw falls, take this setting back.')
 _RATES = {'rates_from': 'quaternion'}
 
 
@@ -76,8 +79,8 @@ def drifting(drift: Drift) -> Problem:
     """Return the finding for a heading that leaves its gyro."""
     return _finding(Code.DRIFT, (
         f'{_slide(drift)}, and no bias of the gyro explains that. A disturbed magnetometer does '
-        'this, and so does a wrong scale. To see which of the two is right, run `quat_euler '
-        'check --against` another topic.'))
+        'this, and so does a wrong scale. Check the filter, and keep the sensor away from iron '
+        'and motors.'))
 
 
 def bias_or_drift(drift: Drift) -> str:
@@ -105,8 +108,8 @@ def tilted(tilt: Tilt) -> Problem:
 def _off_gravity(angle: float) -> Problem:
     return _finding(Code.TILT, (
         f'Attitude and bank stay {math.degrees(angle):.0f}° off gravity, which is more than '
-        'turning and accelerating explain. No setting fixes that. Check the filter, and the '
-        "accelerometer's calibration and axes."))
+        'turning and accelerating explain. Check the filter, and the calibration and the axes of '
+        'the accelerometer.'))
 
 
 def _finding(code: Code, text: str, fix: dict[str, object] | None = None) -> Problem:
@@ -150,9 +153,8 @@ def _quaternion_findings(
     if best.inverse != given.inverse:
         text = 'The quaternion turns the wrong way: it is the inverse rotation.'
         if is_flat:
-            text += (
-                ' On a flat floor a gyro with the wrong sign looks the same, so test it first: '
-                'turn it left, and if yaw rises already, change nothing.')
+            text += ' On a flat floor a gyro with the wrong sign looks the same.'
+            text += f' {_TEST_THE_RESULT}'
         findings.append(_finding(Code.INVERSE, text, {'inverse': best.inverse}))
     if best.up != given.up:
         code = Code.WRONG_UP
@@ -161,9 +163,7 @@ def _quaternion_findings(
             f'{_UP_NAMES[given.up]} for up.')
         if are_opposite(best.up, given.up):
             code = Code.Z_DOWN
-            text += (
-                ' An accelerometer with the wrong sign looks the same, so test it first: turn it '
-                'left, and if yaw rises already, change nothing.')
+            text += f' An accelerometer with the wrong sign looks the same. {_TEST_THE_RESULT}'
         findings.append(_finding(code, text, {'axes': explanation.axes}))
     return findings
 
@@ -177,7 +177,7 @@ def _gyro_findings(explanation: Explanation) -> list[Problem]:
         findings.append(_finding(Code.RATE_FRAME, text, {**_RATES}))
     if explanation.hypothesis.has_other_gyro_axes:
         text = (
-            f'The quaternion and the gyro agree, but {_other_axes(explanation)}. The angles stay '
+            f'The quaternion fits the motion, but {_other_axes(explanation)}. The angles stay '
             'as they are. To be sure of them, lift the nose: attitude must rise.')
         findings.append(_finding(Code.GYRO_AXES, text, {**_RATES}))
     return findings
@@ -208,6 +208,8 @@ def _cause(explanation: Explanation, config: SensorConfig) -> str:
         parts.append(f'the quaternion needs {launch_arguments(fixes)}')
     if hypothesis.is_heading_mirrored:
         parts.append('the driver gives only the yaw, or else the gyro, the wrong sign')
+    if hypothesis.is_accelerometer_miswired:
+        parts.append('the accelerometer has wrong axes or signs')
     if explanation.gyro_model.scale != 1:
         parts.append('the gyro is in deg/s')
     if hypothesis.gyro_frame is GyroFrame.WORLD:

@@ -5,20 +5,22 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks.conclusion import NO_GYRO, conclude
+from quat_euler_node.checks.conclusion import conclude
 from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.motion import BLOCK_WINDOWS, Motion
 from quat_euler_node.checks.series import RESTART_SECONDS
-from quat_euler_node.checks.stamps import SECOND, StampChecker
+from quat_euler_node.checks.stamps import SECOND, StampChecker, TimeBase, never_advance
 from quat_euler_node.checks.verdict import Reason, Verdict
 from quat_euler_node.checks.windows import WINDOW_SECONDS, Samples, Thinner
+from quat_euler_node.checks.wording import NO_GYRO
 from quat_euler_node.messages.batch import Batch
+from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Problem
 from quat_euler_node.settings import Settings
 
-# Batches wait until they cover this many seconds or hold this many samples.
-MAX_WAIT_SECONDS = BLOCK_WINDOWS * WINDOW_SECONDS
+# Batches wait until they cover nearly a block, or hold this many samples.
+MAX_WAIT_SECONDS = (BLOCK_WINDOWS - 1) * WINDOW_SECONDS
 MAX_WAITING_SAMPLES = 4096
 
 _CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
@@ -33,6 +35,7 @@ class ConsistencyMonitor(Monitor):
         self._keeps_evidence = keeps_evidence
         self._stamps = StampChecker()
         self._first_stamp_problem: Problem | None = None
+        self._first: Sample | None = None
         self._last: Batch | None = None
         self._motion: Motion | None = None  # none for a type with nothing to compare
         self._waiting: list[Batch] = []
@@ -72,7 +75,7 @@ class ConsistencyMonitor(Monitor):
         if self._stamps.problem:
             yield self._stamps.problem
         if self._motion:
-            yield from self._motion.doubts
+            yield from self._motion.watch.doubts
 
     def values(self) -> Mapping[str, object]:
         """Return how often the quaternion has jumped."""
@@ -87,18 +90,23 @@ class ConsistencyMonitor(Monitor):
             verdict = conclude(self._motion)
         else:
             verdict = Verdict(reasons={Reason.NO_GYRO: NO_GYRO}, is_final=True)
-        if self._first_stamp_problem:
-            verdict.findings.insert(0, self._first_stamp_problem)
+        problem = self._first_stamp_problem
+        if self._first and self._last:
+            problem = problem or never_advance(self._first, self._last.last)
+        if problem:
+            verdict.findings.insert(0, problem)
+            verdict.reasons.pop(Reason.TOO_LITTLE_MOTION, None)  # the times may be to blame
         return verdict
 
     def _start(self, batch: Batch) -> None:
         """Start again with a new message type."""
-        layout = batch.layout
+        layout, self._first = batch.layout, batch.samples[0]
         self._motion, self._waiting, self._waiting_samples = None, [], 0
         self._thinner = Thinner()
         if 'angular_velocity' in layout.roles or 'acceleration' in layout.roles:
             config = SensorConfig(
-                layout.holds, self.settings.inverse, batch.axes, layout.is_array,
+                layout.holds, self.settings.inverse, batch.axes,
+                batch.last.converter.settings.mount_rpy_deg, layout.is_array,
                 is_imu='acceleration' in layout.roles,
                 uses_gyro=self.settings.rates_from == 'gyro')
             self._motion = Motion(config, self._keeps_evidence)
@@ -118,15 +126,13 @@ class ConsistencyMonitor(Monitor):
         stamps = np.concatenate([batch.stamps for batch in batches])
 
         # A few zero stamps among true ones are left out. If most are zero, arrivals have to do.
-        is_mostly_stamped = 2 * int(np.count_nonzero(stamps)) > len(stamps)
-        has_own_times = is_mostly_stamped and not self._stamps.problem
-        if has_own_times:
-            times = np.where(stamps == 0, -math.inf, stamps / SECOND)
+        if 2 * np.count_nonzero(stamps) > len(stamps) and not self._stamps.problem:
+            time_base, times = TimeBase.STAMPS, np.where(stamps == 0, -math.inf, stamps / SECOND)
         else:
-            times = waiting.arrivals
-        if has_own_times != self._motion.has_own_times:
+            time_base, times = TimeBase.ARRIVALS, waiting.arrivals
+        if time_base is not self._motion.time_base:
             self._start_a_new_series()
-            self._motion.has_own_times = has_own_times
+            self._motion.time_base = time_base
         elif times.max() < self._thinner.latest - RESTART_SECONDS:
             self._start_a_new_series()  # the clock of the arrivals has jumped back
 
