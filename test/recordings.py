@@ -52,9 +52,9 @@ class Recording:
             self.add(topic, self.make(STAMPED, self.header(heading, 1), self.quaternion(heading)))
         return self
 
-    def add_run(self, run, topic='/imu'):
+    def add_run(self, run, topic='/imu', stamps=None):
         """Add a simulated IMU."""
-        for time, data in zip(run.times, run.messages(), strict=True):
+        for time, data in zip(run.times, run.messages(stamps), strict=True):
             self._rows.append((topic, 'sensor_msgs/msg/Imu', int(time * 1e9), data))
         return self
 

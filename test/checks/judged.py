@@ -10,6 +10,7 @@ from motions import inverse
 from quat_euler_node.checks.conclusion import conclude
 from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.motion import Motion
+from quat_euler_node.checks.stamps import TimeBase
 from quat_euler_node.checks.verdict import Verdict
 from quat_euler_node.checks.windows import Samples, Thinner
 from quat_euler_node.messages.schema import from_class
@@ -54,10 +55,10 @@ def as_read(run, fields_hold='xyzw', **settings):
     return inverse(q) if settings.get('inverse') else q
 
 
-def judged(run, rates_from='gyro', has_own_times=True, **settings):
+def judged(run, rates_from='gyro', time_base=TimeBase.STAMPS, **settings):
     """Feed the arrays of a run, four seconds at a time as the monitor does."""
     motion = Motion(SensorConfig(uses_gyro=rates_from == 'gyro', **settings), keeps_all=True)
-    motion.has_own_times = has_own_times
+    motion.time_base = time_base
     samples = Samples(run.times, as_read(run, **settings), run.gyro, run.force)
     samples = samples.select(Thinner().keep(run.times))
     seconds = np.arange(4, run.times[-1] - run.times[0] + 4, 4)
@@ -67,8 +68,8 @@ def judged(run, rates_from='gyro', has_own_times=True, **settings):
         if len(block := samples.select(slice(start, end))):
             motion.add(block)
         start = end
-        if motion.doubts:
-            doubts[int(second)] = motion.doubts
+        if motion.watch.doubts:
+            doubts[int(second)] = motion.watch.doubts
     motion.digest()
     return Judged(conclude(motion), doubts, motion.jumps.count)
 

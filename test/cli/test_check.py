@@ -1,11 +1,12 @@
 """`quat_euler check` on recordings, and what `export` says of the same faults."""
 
+from dataclasses import replace
 import json
 
 import numpy as np
 import pytest
 
-from motions import FAULTS, about, simulate
+from motions import FAULTS, UNFIXABLE, about, simulate, sliding
 from recordings import Recording, needs_bags, rows, storage_file
 
 pytestmark = needs_bags
@@ -129,3 +130,25 @@ def test_a_wrong_mount_gets_the_hint_too(cli, bag, mount, hints):
 def test_a_topic_in_the_place_of_the_bag_points_to_its_flag(cli):
     result = cli('check', '/imu/data')
     assert result.status == 1 and '--topic' in result.err
+
+
+def test_a_drift_is_given_in_degrees_and_export_tells_of_it(cli, tmp_path):
+    run = simulate('rest', 0, seconds=40, rate=10)
+    run = replace(run, q=about(2, 1 + 0 * run.times), gyro=run.gyro / 20)
+    path = Recording().add_run(sliding(run, 2)).write(tmp_path / 'bag')
+    found = json.loads(cli('check', path, '--json').out)
+    assert [finding['kind'] for finding in found['findings']] == ['drift']
+    assert found['heading_error_deg'] == pytest.approx(80, abs=3)
+    assert 'doubtful: The heading slides' in cli('export', path).err
+
+
+@pytest.mark.parametrize(('stamps', 'kind', 'words'), [
+    (lambda stamps: stamps * 0, 'unexplained', 'contradicts the gyro and gravity'),
+    (lambda stamps: stamps // 10**9 * 10**9, 'stamps', 'whole seconds')])
+def test_bad_stamps_hide_no_contradiction_from_check_or_export(cli, tmp_path, stamps, kind, words):
+    run = UNFIXABLE['degrees as radians'](simulate('hand', 0, rate=20))
+    times = (run.times * 1e9).astype(int)
+    path = Recording().add_run(run, stamps=stamps(times)).write(tmp_path / 'bag')
+    result = cli('check', path, '--json')
+    assert (result.status, json.loads(result.out)['findings'][0]['kind']) == (3, kind)
+    assert words in cli('export', path).err

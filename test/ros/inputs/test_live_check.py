@@ -20,10 +20,10 @@ def test_a_fault_is_doubtful_logged_once_and_clears(robot):
     run = simulate('hand', 0, seconds=400, rate=10)
     wrong = FAULTS['inverse'][0](run)
     robot.start(sources={'watched': {}, 'plain': {'topic': 'watched', 'check': False}})
-    sound, faulty = run.messages(), wrong.messages()
+    healthy, faulty = run.messages(), wrong.messages()
     is_faulty = True
     publisher = robot.publisher(topic='watched')
-    sending = [(publisher, lambda: (next(sound), next(faulty))[is_faulty])]
+    sending = [(publisher, lambda: (next(healthy), next(faulty))[is_faulty])]
     status = robot.status('doubtful', 'watched', sending)
     assert status.level == DiagnosticStatus.WARN and 'inverse:=true' in status.message
     assert robot.status(source='plain', sending=sending).message == 'OK'
