@@ -7,7 +7,8 @@ import numpy as np
 from quat_euler_node.checks import wording
 from quat_euler_node.checks.bias import BiasSource
 from quat_euler_node.checks.drift import Cause, Drift, Track
-from quat_euler_node.checks.judging import MIN_AXES_ROTATION, Judgement, Outcome, judge
+from quat_euler_node.checks.judgement import MIN_AXES_ROTATION, Judgement, Outcome
+from quat_euler_node.checks.judging import judge
 from quat_euler_node.checks.motion import GyroData, Motion
 from quat_euler_node.checks.series import DRIFT_DEG, DRIFT_SECONDS, largest_slide
 from quat_euler_node.checks.verdict import Event, Reason, Result, Verdict

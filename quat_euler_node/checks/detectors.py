@@ -9,7 +9,7 @@ from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.drift import Drift, DriftDetector, Track, find_drift
 from quat_euler_node.checks.freeze import FreezeDetector
 from quat_euler_node.checks.gyro import GyroModel
-from quat_euler_node.checks.judging import Judgement, Outcome
+from quat_euler_node.checks.judgement import Judgement, Outcome
 from quat_euler_node.checks.stamps import TimeBase
 from quat_euler_node.checks.tilt import TiltDetector
 from quat_euler_node.checks.windows import Windows

@@ -7,15 +7,13 @@ rarity, and for their errors. The best is advised only if it makes no test worse
 hypothesis that gives other angles is well behind.
 """
 
-from dataclasses import dataclass, field
-from enum import Enum
 import math
 
 import numpy as np
 
 from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.explanations import MIN_UPRIGHT_COSINE, Explanation, explain
-from quat_euler_node.checks.fitting import Fit, compare_turns, fit, predict
+from quat_euler_node.checks.explanations import Explanation, explain
+from quat_euler_node.checks.fitting import Fit, compare_turns, fit
 from quat_euler_node.checks.gravity import (
     MAX_TILT_ERROR,
     MIN_G,
@@ -25,8 +23,10 @@ from quat_euler_node.checks.gravity import (
 )
 from quat_euler_node.checks.gyro import GyroModel, gyro_ratio, gyro_scale
 from quat_euler_node.checks.hypotheses import GyroFrame, hypothesis_table
+from quat_euler_node.checks.judgement import MIN_AXES_ROTATION, Evidence, Judgement, Outcome
+from quat_euler_node.checks.ranking import error_points, posture_points, tumbling_points
 from quat_euler_node.checks.stamps import TimeBase
-from quat_euler_node.checks.tilt import MIN_TILT_ERROR, Tilt
+from quat_euler_node.checks.tilt import MIN_TILT_ERROR
 from quat_euler_node.checks.vectors import angle_between, dot, length, rotation_angle
 from quat_euler_node.checks.windows import MIN_WINDOWS, Windows
 
@@ -39,15 +39,10 @@ CLEARLY_BETTER = 4.0
 # A hypothesis passes with up to the first share of votes against it, and fails from the second.
 MAX_PASSING_SHARE, MIN_FAILING_SHARE = 0.4, 0.7
 
-# By chance alone, one hypothesis may get this many more votes against it, and this share.
-CHANCE_VOTES, CHANCE_SHARE = 3, 0.02
-
-# The points for an error that is twice as large, in any one test.
-POINTS_PER_DOUBLING = 2.0
-
-# Most sensors are mounted upright, and most vehicles turn about the vertical.
-UPSIDE_DOWN_RARITY, ON_ITS_SIDE_RARITY, TUMBLING_RARITY = 1.2, 0.3, 1.0
-MAX_TUMBLING_COSINE = 0.3
+# By chance alone, one hypothesis may get this factor more votes against it than another, plus so
+# many votes, plus this share of all. From the last factor on it is no chance.
+CHANCE_FACTOR, CHANCE_VOTES, CHANCE_SHARE = 1.5, 3, 0.02
+FAILING_FACTOR = 2.0
 
 # A hypothesis is well behind by this many points. With little evidence, as in the watch or at
 # rest, it takes more.
@@ -61,10 +56,6 @@ MAX_REMAINING_ERROR = 0.6
 
 # A test gets worse if its error grows by more than this factor, which noise does not reach.
 MAX_WORSENING = 1.25
-
-# A smaller rotation between the quaternion and both other sensors is an error of tilt, or the
-# misalignment of a healthy sensor. It is not a matter of axes.
-MIN_AXES_ROTATION = math.radians(40)
 
 # The mean acceleration upwards is 1 g, or nothing if gravity has been removed. These allow for
 # the errors of the sensors, and for a vehicle that climbs or sinks.
@@ -80,65 +71,6 @@ MAX_CLOCK_RATIO = 10.0
 MAX_COMPARED = 12
 
 _GIVEN = 0  # the index of the hypothesis that the settings stand for
-
-
-class Outcome(Enum):
-    """What the windows say about the way in which the settings read the sensor."""
-
-    FITS = 'as far as they go, they agree with it'
-    UNCLEAR = 'too many are against it to pass it, and too few to fail it'
-    OTHER_SPEED = 'only the speed differs, and the times may be to blame'
-    EXPLAINED = 'it is wrong, and one explanation is sure'
-    AMBIGUOUS = 'it is wrong, and no explanation is sure'
-    UNEXPLAINED = 'it is wrong, and nothing fits'
-
-    @property
-    def is_contradiction(self) -> bool:
-        """Whether the sensor, as it is read, contradicts itself."""
-        return self in (Outcome.EXPLAINED, Outcome.AMBIGUOUS, Outcome.UNEXPLAINED)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """The windows to judge by, and what else is known."""
-
-    turning: Windows  # in the gyro's own unit
-    any_kind: Windows  # with the acceleration in g
-    is_unit_g: bool = False  # the accelerometer reads about 1
-    is_tilted: bool = False  # the tilt detector objects
-    time_base: TimeBase = TimeBase.STAMPS
-
-
-@dataclass
-class Judgement:
-    """An outcome, and what it rests on."""
-
-    outcome: Outcome
-    given: Explanation
-    windows: int  # of any kind
-    turning_windows: int
-    gravity_windows: int
-    fails_gyro: bool = False
-    fails_gravity: bool = False
-    is_flat: bool = False  # hypotheses with other angles fit too, for lack of tilting
-    is_poor_fit: bool = False  # it passes, but only because nothing fits better
-    # The best first. If the outcome is AMBIGUOUS, each gives other angles.
-    explanations: list[Explanation] = field(default_factory=list)
-
-    @property
-    def gyro_model(self) -> GyroModel | None:
-        """How to read the gyro, if the quaternion is sure to be right and only the gyro is not."""
-        if self.outcome in (Outcome.FITS, Outcome.EXPLAINED) and self.explanations:
-            if not self.explanations[0].changes_angles:
-                return self.explanations[0].gyro_model
-        return None
-
-    def is_due_to(self, tilt: Tilt | None) -> bool:
-        """Return whether a contradiction is best described as this error of tilt."""
-        if not tilt or self.outcome not in (Outcome.AMBIGUOUS, Outcome.UNEXPLAINED):
-            return False
-        # A wrong tilt also puts the turns about a wrong axis.
-        return not self.fails_gyro or tilt.angle < MIN_AXES_ROTATION
 
 
 def agrees_with_gyro(turning: Windows) -> bool:
@@ -240,7 +172,8 @@ class _Trial:
         if not self._passes.any():
             return self._passes
         chance = CHANCE_VOTES + CHANCE_SHARE * len(self._turning)
-        return self._passes & (self._misses <= 1.5 * self._misses[self._passes].min() + chance)
+        fewest = self._misses[self._passes].min()
+        return self._passes & (self._misses <= CHANCE_FACTOR * fewest + chance)
 
     def _fails_gyro(self) -> bool:
         if self._scale != 1:
@@ -249,7 +182,7 @@ class _Trial:
         if self._passes.any():
             # A fault that shows only while the sensor tilts has few votes, but its fix has none.
             chance = MIN_WINDOWS + CHANCE_SHARE * len(self._turning)
-            needed = min(needed, 2 * self._misses[self._passes].min() + chance)
+            needed = min(needed, FAILING_FACTOR * self._misses[self._passes].min() + chance)
         return bool(self._misses[_GIVEN] >= needed)
 
     def _fails_gravity(self) -> bool:
@@ -261,7 +194,8 @@ class _Trial:
         mean_up = self._config.world_up @ self._evidence.any_kind.rotation.mean(axis=0)
         return bool(length(mean_up) > math.cos(MAX_FLAT_ANGLE))
 
-    def _find_the_cause(self, judgement: Judgement, margin: float) -> None:
+    def _fits_well(self, judgement: Judgement) -> np.ndarray:
+        """Return which hypotheses pass with room to spare, and cure what the settings fail."""
         fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) <= MAX_PASSING_SHARE)
         if len(self._with_gravity):
             vertical = np.cos(self._fit.tilt_errors) * length(self._with_gravity.acceleration)
@@ -270,6 +204,10 @@ class _Trial:
             fits_well &= self._misses <= MAX_REMAINING_ERROR * self._misses[_GIVEN]
         if judgement.fails_gravity:
             fits_well &= self._fit.tilt_error <= MAX_REMAINING_ERROR * self._fit.tilt_error[_GIVEN]
+        return fits_well
+
+    def _find_the_cause(self, judgement: Judgement, margin: float) -> None:
+        fits_well = self._fits_well(judgement)
         if not fits_well.any():
             judgement.outcome = Outcome.UNEXPLAINED
             if not judgement.fails_gravity and self._is_only_speed_wrong():
@@ -278,7 +216,10 @@ class _Trial:
                 judgement.outcome = Outcome.UNCLEAR  # a twist that is a mean of the last second
             return
 
-        points = np.where(fits_well, self._points(), np.inf)
+        misfit = np.where(fits_well, error_points(self._fit), np.inf)
+        points = misfit + self._table.rarity + posture_points(self._table, self._evidence.any_kind)
+        if not len(self._with_gravity):
+            points += tumbling_points(self._table, self._fit, self._turning)
         ranking = np.argsort(points, kind='stable')[:MAX_COMPARED]
         close = [index for index in ranking if points[index] < points.min() + margin]
         explanations = {index: self._explain(index, self._scale) for index in close}
@@ -293,35 +234,16 @@ class _Trial:
             judgement.outcome = Outcome.AMBIGUOUS
         elif judgement.explanations[0].changes_angles or self._config.uses_gyro:
             judgement.outcome = Outcome.EXPLAINED
-            judgement.is_flat = self._has_rarer_twin(advisable[0], points, fits_well)
+            judgement.is_flat = self._has_rarer_twin(advisable[0], misfit)
         else:
             judgement.outcome = Outcome.FITS  # only the gyro is wrong, and nothing uses it
             judgement.is_flat = self._is_flat()
 
-    def _has_rarer_twin(self, best: int, points: np.ndarray, fits_well: np.ndarray) -> bool:
+    def _has_rarer_twin(self, best: int, misfit: np.ndarray) -> bool:
         """Return whether a gyro with wrong signs, or about the world's axes, fits as well."""
         frames = self._table.by_frame
         others = np.concatenate([frames[GyroFrame.MISWIRED], frames[GyroFrame.WORLD]])
-        misfit = points - self._table.rarity
-        return bool((fits_well[others] & (misfit[others] < misfit[best] + MARGIN)).any())
-
-    def _points(self) -> np.ndarray:
-        errors = self._fit.size_error * self._fit.axis_error * self._fit.tilt_error
-        return self._table.rarity + self._posture_rarity() + POINTS_PER_DOUBLING * np.log2(errors)
-
-    def _posture_rarity(self) -> np.ndarray:
-        """Return the points for how each hypothesis has the sensor lie and turn."""
-        table, turning = self._table, self._turning
-        mean_rotation = self._evidence.any_kind.rotation.mean(axis=0)
-        cosine = dot(predict(table.up_maps, mean_rotation)[:, 0], table.level_up)
-        points = np.where(cosine < MIN_UPRIGHT_COSINE, ON_ITS_SIDE_RARITY, 0.0)
-        points[cosine < -MIN_UPRIGHT_COSINE] = UPSIDE_DOWN_RARITY
-        if len(turning) and not len(self._with_gravity):
-            turns = turning.gyro_turn @ self._fit.gyro_axes
-            about_up = np.abs(dot(turns, predict(table.up_maps, turning.rotation))).sum(axis=1)
-            is_tumbling = about_up < MAX_TUMBLING_COSINE * length(turning.gyro_turn).sum()
-            points += TUMBLING_RARITY * is_tumbling
-        return points
+        return bool((misfit[others] < misfit[best] + MARGIN).any())
 
     def _makes_nothing_worse(self, index: int) -> bool:
         tests = self._fit.size_error, self._fit.axis_error, self._fit.tilt_error

@@ -9,11 +9,9 @@ from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.detectors import Detectors, GyroState
 from quat_euler_node.checks.gravity import GravityDetector
 from quat_euler_node.checks.gyro import STANDARD_GYRO
+from quat_euler_node.checks.judgement import Evidence, Judgement, Outcome
 from quat_euler_node.checks.judging import (
     CAUTIOUS_MARGIN,
-    Evidence,
-    Judgement,
-    Outcome,
     agrees_with_gravity,
     agrees_with_gyro,
     judge,
@@ -168,6 +166,7 @@ class Motion:
     def _learn_the_gyro(self, judgement: Judgement, evidence: Evidence) -> None:
         model = judgement.gyro_model
         if judgement.outcome is Outcome.AMBIGUOUS:
+            # To guess the gyro's axes changes no angle, so it takes no more than `check` does.
             model = judge(evidence, self.config).gyro_model
         elif judgement.outcome is Outcome.FITS and not model:
             model = STANDARD_GYRO

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.gravity import MAX_G, MIN_G
+from quat_euler_node.checks.gravity import feels_gravity
 from quat_euler_node.checks.vectors import angle_between, dot, length
 from quat_euler_node.checks.windows import Windows
 
@@ -17,6 +17,7 @@ MIN_TILT_ERROR = math.radians(15)
 # of the time.
 MIN_SECONDS = 20.0
 MIN_SHARE = 0.75
+MAX_BLOCK_SECONDS = 5.0
 
 # Below this rate in rad/s, even 50 m/s gives less than MIN_TILT_ERROR. There the accelerometer
 # shows what it reads for 1 g.
@@ -71,7 +72,7 @@ class TiltDetector:
     def _unexplained_angle(self, windows: Windows) -> float:
         """Return the usual angle from the vertical, or 0 if it is small or a bend explains it."""
         size = length(windows.acceleration)
-        has_gravity = (size > MIN_G) & (size < MAX_G)
+        has_gravity = feels_gravity(windows)
         if has_gravity.sum() <= len(size) / 2:
             return 0.0
         max_turn = MAX_STRAIGHT_RATE * (windows.end - windows.start)
@@ -98,5 +99,5 @@ class TiltDetector:
 
 
 def _seconds(tilts: deque[Tilt] | list[Tilt]) -> float:
-    """Return the time that they cover. A gap counts for no more than the time that it takes."""
-    return sum(min(tilt.end - tilt.start, MIN_SECONDS / 4) for tilt in tilts)
+    """Return the time that they cover. A block with a long gap counts as a usual one."""
+    return sum(min(tilt.end - tilt.start, MAX_BLOCK_SECONDS) for tilt in tilts)

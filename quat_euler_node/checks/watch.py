@@ -8,7 +8,7 @@ from quat_euler_node.checks import wording
 from quat_euler_node.checks.config import SensorConfig
 from quat_euler_node.checks.detectors import Detectors
 from quat_euler_node.checks.drift import Cause, Drift
-from quat_euler_node.checks.judging import Judgement, Outcome
+from quat_euler_node.checks.judgement import Judgement, Outcome
 from quat_euler_node.problems import Problem
 
 # A contradiction needs this many windows, since a vehicle can dive or brake for some seconds.

@@ -43,6 +43,9 @@ MAX_READING = 1e6
 MAX_QUATERNION_NOISE = math.radians(10)
 MAX_HOLD_SECONDS = 1.5
 
+# A step that is held back is all of a window's error, so the tolerance must be a little more.
+JITTER_MARGIN = 1.1
+
 
 @dataclass
 class Samples(Table):
@@ -190,7 +193,7 @@ def no_windows() -> Windows:
 def _jitter(turns: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """Return the largest change from step to step. Uneven steps cost a window at most that."""
     changes = np.concatenate([length(turns[1:] - turns[:-1]), [0.0]])
-    largest = 1.1 * np.maximum.reduceat(changes, starts)
+    largest = JITTER_MARGIN * np.maximum.reduceat(changes, starts)
     # A window has few steps, so its own may all be even by chance.
     return np.maximum(largest, np.sort(largest)[len(largest) // 2])
 

@@ -9,7 +9,7 @@ from quat_euler_node.checks.drift import Drift
 from quat_euler_node.checks.explanations import Explanation
 from quat_euler_node.checks.freeze import Freeze
 from quat_euler_node.checks.hypotheses import GyroFrame, are_opposite
-from quat_euler_node.checks.judging import Judgement, Outcome
+from quat_euler_node.checks.judgement import Judgement, Outcome
 from quat_euler_node.checks.jumps import Jump
 from quat_euler_node.checks.tilt import Tilt
 from quat_euler_node.checks.vectors import rotation_angle
@@ -194,7 +194,10 @@ def _other_axes(explanation: Explanation) -> str:
     names = []
     for row in matrix:
         axis = int(np.abs(row).argmax())
-        names.append('-' * bool(row[axis] < 0) + 'xyz'[axis])
+        name = 'xyz'[axis]
+        if row[axis] < 0:
+            name = f'-{name}'
+        names.append(name)
     return f"{sensors} in other axes, with x, y, z along the quaternion's {', '.join(names)}"
 
 

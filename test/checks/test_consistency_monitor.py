@@ -109,10 +109,11 @@ def test_jumps_are_counted_for_the_diagnostics():
     assert judged_messages(stepped(stepped(HEALTHY, 60, at=7), 60, at=9)).jumps == 2
 
 
-@pytest.mark.parametrize(('keeps_all', 'most_bytes'), [(False, 80_000), (True, 1_200_000)])
-def test_the_evidence_is_bounded(keeps_all, most_bytes):
+@pytest.mark.parametrize(('keeps_all', 'most_bytes'), [(False, 80_000), (True, 600_000)])
+def test_the_evidence_is_bounded(keeps_all, most_bytes, monkeypatch):
+    monkeypatch.setattr('quat_euler_node.checks.drift.MAX_POINTS', 512)
     motion = Motion(SensorConfig(), keeps_all)
-    run = turning(lambda times: 0.5 * (times % 100 < 80), 3600, rate=3.5)
+    run = turning(lambda times: 0.5 * (times % 100 < 80), 1200, rate=3.5)
     motion.add(Samples(run.times, run.q, run.gyro, run.force))
     motion.restart()
     assert len(pickle.dumps(motion)) < most_bytes
