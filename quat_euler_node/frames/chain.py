@@ -63,7 +63,7 @@ class Chain:
         self.longest_wait = Wait(0.0, None, -math.inf)  # of late
         self._listener, self._buffer = listener, listener.buffer
         self._sink, self._on_drop, self._on_restart = sink, on_drop, on_restart
-        self._version = -1  # of the buffer, when the links were found
+        self._version: int | None = None  # of the buffer, when the links were found
         self._trigger_jumps = 0
         self._dynamic: list[Link] = []
         self._pending: list[int] = []  # ascending
@@ -85,7 +85,8 @@ class Chain:
     @property
     def is_triggered(self) -> bool:
         """Whether the trigger link keeps sending, and its last stamp has had no timely answer."""
-        if self.trigger is None or diagnosis.has_stopped(self.trigger, self._listener.clock()):
+        now = self._listener.clock()
+        if self.trigger is None or diagnosis.has_stopped(self.trigger, now, is_trigger=True):
             return False
         return bool(self._pending) or self.is_unstamped
 

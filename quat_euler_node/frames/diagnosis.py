@@ -108,7 +108,7 @@ def common_time(links: Iterable[Link]) -> tuple[float, float] | None:
     return first, last
 
 
-def has_stopped(link: Link, now: float, is_trigger: bool = True) -> bool:
+def has_stopped(link: Link, now: float, is_trigger: bool) -> bool:
     """Return whether the next stamp of a dynamic link is overdue."""
     return now - link.history.advanced_at > _timeout(link, is_trigger)
 

@@ -203,7 +203,7 @@ class TransformListener:
 
     def _count_invalid(self, view: View, error: InvalidTransformError, is_static: bool) -> None:
         child, parent = view.sensor, view.frame.lstrip('/') or '(no frame)'
-        record = InvalidTransforms(f'{parent} → {child}', error.reason, error.code, is_static)
+        record = InvalidTransforms(f'{parent} → {child}', str(error), error.code, is_static)
         if child in self.invalid:
             record.count += self.invalid[child].count
         if len(self.invalid) < MAX_INVALID_LINKS or child in self._needed or child in self.invalid:

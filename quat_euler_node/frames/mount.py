@@ -20,7 +20,7 @@ class Mount:
         self.body = body
         self.sensor: str | None = None  # the frame that was last looked up
         self._listener, self._buffer, self._on_change = listener, listener.buffer, on_change
-        self._version = -1  # of the buffer, when `on_change` was last called
+        self._version: int | None = None  # of the buffer, when `on_change` was last called
         listener.followers.append(self)
 
     @property

@@ -24,7 +24,7 @@ class InvalidTransformError(Exception):
     def __init__(self, reason: str, code: Code = Code.TF_INVALID_TRANSFORM) -> None:
         """Take the reason, as the end of a sentence."""
         super().__init__(reason)
-        self.reason, self.code = reason, code
+        self.code = code
 
 
 @dataclass

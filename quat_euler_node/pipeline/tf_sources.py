@@ -173,6 +173,7 @@ class ChainSource(_TfSource):
     def _report_stamps(self, context: Context) -> Iterator[Problem]:
         """Yield the links whose transforms are not used because of their stamps."""
         links = [link for link in self._chain.links if link.is_dynamic]
+        now = self._listener.clock()
         state = State.OK
         if self._stray_event.is_recent(sum(link.history.strays for link in links), context.wall):
             state = State.DROPPING
@@ -184,7 +185,7 @@ class ChainSource(_TfSource):
                     'their stamps are far from those of the others. Check the clock of its '
                     'publisher, and whether there is a second one.'), history.strays)
             had_one_stamp = self._is_finished and len(history.stamps) == 1
-            if had_one_stamp or diagnosis.has_stopped(link, self._listener.clock()):
+            if had_one_stamp or diagnosis.has_stopped(link, now, link is self._chain.trigger):
                 stuck = diagnosis.stuck_stamp(link, State.DROPPING)
                 if stuck:
                     yield stuck

@@ -11,7 +11,8 @@ from quat_euler_node.core.alternation import Alternation
 
 def seen(headings, may_spin=True):
     alternation = Alternation()
-    alternation.may_spin = may_spin
+    if not may_spin:
+        alternation.may_spin = False
     for degrees in headings:
         alternation.see(about_z(degrees))
     return alternation
@@ -49,3 +50,13 @@ def test_nor_is_one_whose_speed_varies_around_half_a_revolution():
 def test_the_doubt_ends_after_a_pause():
     alternation = seen([0, 30] * 10)
     assert [round(alternation.review(now)) for now in (10, 15, 15.1)] == [30, 30, 0]
+
+
+@pytest.mark.parametrize(('forward', 'is_conflict'), [(39, True), (46, False)])
+def test_a_return_ends_within_a_third_of_its_size(forward, is_conflict):
+    assert bool(seen(accumulate([forward, -30] * 10)).review(0)) == is_conflict
+
+
+def test_large_jumps_must_be_returns_many_times_in_a_row():
+    assert seen([0, 150] * 6 + [-55, 95] * 6).review(0) == 0
+    assert seen([0, 150] * 6 + [0, 150] * 6).review(0) == pytest.approx(150)

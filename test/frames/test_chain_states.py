@@ -348,3 +348,26 @@ def test_invalid_transforms_of_endless_names_are_not_all_remembered(forest, monk
         forest.send('map', child, 0, (0, 0, 0, 2))
     counts = {child: record.count for child, record in forest.listener.invalid.items()}
     assert counts == {'a': 2, 'b': 1, 'base': 1}
+
+
+def test_a_link_that_stopped_before_the_other_began_is_not_blamed_on_its_clock(forest):
+    forest.run(0, 2, LOCALIZATION)
+    forest.run(30, 32, ODOMETRY)
+    assert kind(forest.blame()) == (Code.TF_LINK_STOPPED, State.STALE)
+
+
+def test_a_trigger_link_that_sent_once_stops_after_a_second(forest):
+    forest.turn('map base', 1)
+    forest.clock.time = 2
+    assert forest.blame() is None
+    forest.clock.time = 2.1
+    assert forest.blame().code is Code.TF_LINK_STOPPED
+
+
+def test_with_no_max_age_one_detection_that_waits_is_soon_no_warning(tf2):
+    forest = Forest(tf2, max_age='none')
+    forest.run(0, 2, LOCALIZATION)
+    forest.turn('odom base', 5)
+    assert forest.found() == [(Code.TF_LINK_STOPPED, State.WAITING)]
+    forest.clock.time = 6.1
+    assert forest.found() == []

@@ -49,6 +49,7 @@ class Scene:
     (2, [('a', 1, 0), ('a', 2, 180), ('b', 1, 0, 'base lidar')], False),  # with a deep history
     (2, [('a', 1, 0), ('a', 2, 0, 'base lidar'), ('a', 3, 180)], False),
     (2, [('a', 1, 0), ('a', 2, 180), ('b', 1, 180)], False),
+    (4, [('a', 1, 0), ('b', 1, 180), ('c', 1, 0, 'base lidar')], True),
     (2, [], False),
 ])
 def test_who_is_in_conflict(tf2, middleware, publishers, replies, is_conflict):

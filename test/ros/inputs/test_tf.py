@@ -10,6 +10,9 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from processes import CLI, command
+from quat_euler_node.monitors.clock import LiveClock
+from quat_euler_node.ros.inputs.tf import TfInputs
+from quat_euler_node.settings import Settings
 from samples import TURN_DEG, holding, imu, quaternion, transform, xyz
 
 
@@ -80,6 +83,13 @@ def test_tf_is_not_read_with_the_qos_of_a_source_that_does_not_use_it(robot, tf)
         'chain': {'topic': 'orientation', 'parent_frame': 'map', 'child_frame': 'base'}})
     status = robot.status('OK', 'chain', tf.sending(('map', 'base', 1)))
     assert status.values['qos'] == 'reliable, volatile'
+
+
+def test_only_a_chain_s_own_depth_applies_to_tf(robot):
+    trees = TfInputs(robot.node, LiveClock(int, bool))
+    first = trees.of(Settings(body_frame='base', depth=1))
+    assert trees.of(Settings(parent_frame='map')) is first
+    assert trees.of(Settings(parent_frame='map', depth=1)) is not first
 
 
 def test_static_publishers_that_disagree_are_a_doubt_until_one_is_stopped(robot, tf):
