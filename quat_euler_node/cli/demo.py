@@ -9,8 +9,10 @@ from quat_euler_node.cli.options import CommandError, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.core.conventions import HeadingAttitudeBank
 from quat_euler_node.ros.runtime.process import StopSignals, keep_to_this_machine, ros_context
+from quat_euler_node.settings import Settings
 
-_GIVE_UP = 10.0
+# Seconds to wait for the first angles.
+_TIMEOUT = 10.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,11 +46,14 @@ def run(arguments: argparse.Namespace) -> None:
             start = start or monotonic()
             angles = message.vector.x, message.vector.y, message.vector.z
             line = format_angles(HeadingAttitudeBank._fields, angles, degrees=True)
-            pole = '  at the pole' if abs(angles[1]) > 89.9999 else ''
-            readout.show(f'{monotonic() - start:4.1f} s  {line}{pole}')
+            if abs(angles[1]) > 90 - Settings().pole_margin_deg:
+                line += '  at the pole'
+            readout.show(f'{monotonic() - start:4.1f} s  {line}')
 
         def is_over() -> bool:
-            end = start + arguments.seconds if start else launched + _GIVE_UP
+            end = launched + _TIMEOUT
+            if start:
+                end = start + arguments.seconds
             return signals.received() or monotonic() > end
 
         imu, listener = SimulatedImu(period), Node('readout')

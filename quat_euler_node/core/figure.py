@@ -35,13 +35,15 @@ class Figure(NamedTuple):
 
 def figure(geometry: Geometry, angles: Triple) -> Figure:
     """
-    Follow the three turns from the world to the body.
+    Follow the three rotations from the world to the body.
 
     For heading, attitude and bank, the first two arcs carry the nose and the third the right wing.
     """
     outer, middle, inner = (_AXES[axis] for axis in geometry.convention.sequence)
-    # Each arc carries an axis that is square to the one it turns about.
-    carried = middle if (outer == inner).all() else inner, inner, -middle
+    # Each arc carries an axis that is perpendicular to the one it rotates about.
+    carried = [inner, inner, -middle]
+    if (outer == inner).all():  # a sequence such as zxz
+        carried[0] = middle
 
     arcs, frame = [], normalized(geometry.zero)
     for (axis, angle), vector, column in zip(

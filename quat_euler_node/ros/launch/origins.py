@@ -45,10 +45,11 @@ def _passed_names(context: LaunchContext) -> set[str]:
     """Return what the nearest include passes. `ros2 launch` makes one of its command line."""
     # launch tells a file nothing of its include, but it visits the one from within the other.
     frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
+    while frame:
         for value in frame.f_locals.values():
             if isinstance(value, IncludeLaunchDescription):
                 return {
                     perform_substitutions(context, normalize_to_list_of_substitutions(name))
                     for name, _ in value.launch_arguments}
+        frame = frame.f_back
     return set(context.launch_configurations)

@@ -64,9 +64,10 @@ def plan(
     arguments = {
         name: value for name, value in configurations.items()
         if isinstance(value, str) and value.strip()}
+    guesses = {name: _meant(name) for name in arguments if name not in inherited}
     warnings = [
         f'there is no launch argument {name}; did you mean {guess}?'
-        for name in arguments if name not in inherited and (guess := _meant(name))]
+        for name, guess in guesses.items() if guess]
     while True:
         try:
             _refuse_the_parents(arguments, inherited)
@@ -91,10 +92,7 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
     given = {
         name: setting.parse(arguments[name], name)
         for name, setting in ARGUMENTS.items() if name in arguments}
-    # Lists go as text, which the node reads as well, because ROS cannot pass an empty one.
-    parameters = {
-        name: ' '.join(map(str, value)) if isinstance(value, tuple) else value
-        for name, value in given.items() if name in _PARAMETERS}
+    parameters = {name: _as_parameter(given[name]) for name in given if name in _PARAMETERS}
     output, node_name = given.get('output', 'euler'), given.get('node_name') or NODE_NAME
 
     namespace, pushed = given.get('namespace', ''), arguments.get('ros_namespace', '')
@@ -133,6 +131,13 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
     return Plan(
         namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topic,
         warnings)
+
+
+def _as_parameter(value: Any) -> Any:
+    """Turn a list into text, which the node reads as well, since ROS cannot pass an empty list."""
+    if isinstance(value, tuple):
+        return ' '.join(map(str, value))
+    return value
 
 
 def _meant(name: str) -> str | None:
