@@ -62,6 +62,7 @@ class TestRunning(unittest.TestCase):
             assert robot.answer(imu(), '/py/imu', '/py/euler')
 
 
+@post_shutdown_test()  # so that it does not compete with the start of six nodes
 class TestCommandLine(unittest.TestCase):
 
     def launch(self, *words):
