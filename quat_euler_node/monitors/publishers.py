@@ -18,9 +18,6 @@ from quat_euler_node.settings import Settings
 # Where several are known to publish, every jump above noise counts.
 _MIN_JUMP_OF_SEVERAL = math.radians(3)
 
-# From one publisher, more degrees than this are taken for a wheel that spins, and not for a flip.
-_MAX_FLIP_DEG = 135
-
 _FLIPS = 'as the pose of a small or distant fiducial marker does'
 
 # Duplicates are looked for among this many samples of this many seconds. This many must differ.
@@ -71,7 +68,7 @@ class AlternationMonitor(Monitor):
                 'remap all but one.')
             self._alternation.min_jump, self._alternation.may_spin = _MIN_JUMP_OF_SEVERAL, False
         degrees = self._alternation.review(context.wall)
-        if degrees and not (context.publishers == 1 and degrees > _MAX_FLIP_DEG):
+        if degrees:
             yield Problem(Code.ALTERNATING, State.DOUBTFUL, (
                 f'The samples alternate between orientations {degrees:.0f}° apart. {cause}'))
 

@@ -57,12 +57,13 @@ def test_echo_ends_quietly_when_its_pipe_closes(robot):
 
 def test_echo_with_no_topic_lists_those_with_an_orientation(robot):
     robot.publisher(String, 'chatter')
+    robot.publisher(topic='_hidden/imu')
     robot.publisher(topic='imu')
     echo = robot.spawn(command(CLI, 'echo', '--seconds', 60))
     robot.wait(lambda: re.search(rf'{robot.namespace}/imu +sensor_msgs/msg/Imu\n', robot.log))
     echo.send_signal(signal.SIGINT)
     assert echo.wait(TIMEOUT) == 0
-    assert 'chatter' not in robot.log
+    assert 'chatter' not in robot.log and 'hidden' not in robot.log
 
 
 def test_echo_says_so_when_no_topic_holds_an_orientation():

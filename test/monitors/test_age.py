@@ -7,7 +7,11 @@ import pytest
 from rclpy.serialization import serialize_message
 
 from inputs import reader
+from quat_euler_node.messages.batch import Batch
+from quat_euler_node.monitors.age import AgeMonitor
+from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.problems import Code, State
+from quat_euler_node.settings import Settings
 from timeline import Timeline, running
 
 
@@ -108,3 +112,16 @@ def test_a_looping_replay_with_its_clock_is_never_late():
         timeline.ros -= 10
         timeline.stream(10, 50)
     assert timeline.stayed_ok() and timeline.value('restarts') == 3
+
+
+def test_a_restart_forgets_the_delays_before_it():
+    timeline = running(max_age=0.5).send(age=0.9)
+    timeline.input.pipeline.restart()
+    assert timeline.wait(0.2).value('age (s)') == 'unknown'
+    assert timeline.stream(1, 100).stayed_ok()
+
+
+def test_a_sample_of_exactly_max_age_is_not_late():
+    monitor, timeline = AgeMonitor(Settings(max_age=2.0)), Timeline().send(stamp=(100, 0))
+    monitor.observe(Batch([timeline.input.last._replace(arrival=102.0)], None, 'enu'))
+    assert list(monitor.problems(Context(102.0))) == [] and monitor.age == 2

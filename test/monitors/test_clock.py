@@ -62,3 +62,12 @@ def test_simulated_time_stands_still_after_a_second():
 def test_silence_leaves_out_the_times_of_being_blocked():
     context = Context(20, blocked=[(0, 2), (4, 5), (9, 12), (15, 16)])
     assert context.silence(1, 10) == 6
+
+
+def test_only_the_latest_times_of_being_blocked_are_kept():
+    timeline = Timeline()
+    stall(timeline, 0.29)
+    assert not timeline.clock.context(1, True, False).blocked
+    for _ in range(30):
+        stall(timeline, 0.31)
+    assert len(timeline.clock.context(1, True, False).blocked) == 20

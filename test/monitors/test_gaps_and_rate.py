@@ -124,3 +124,7 @@ def test_a_slower_simulation_is_no_fall():
     timeline = running(simulated=True)
     timeline.speed = 0.1
     assert timeline.stream(30, 10).stayed_ok()
+
+
+def test_a_gap_is_judged_by_the_period_of_the_last_seconds():
+    assert running(200, 5).stream(6, 100).wait(0.6).stream(1, 100).value('gaps') == 1

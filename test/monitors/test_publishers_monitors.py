@@ -16,7 +16,7 @@ def alternating(degrees, publishers, seconds=2, rate=50):
 
 @pytest.mark.parametrize(('publishers', 'degrees', 'is_doubtful'), [
     (2, 2.9, False), (2, 3.1, True), (2, 179, True), (1, 9.9, False), (1, 10.1, True),
-    (1, 134, True), (1, 136, False), (None, 9.9, False), (None, 40, True),
+    (1, 134, True), (1, 175, True), (None, 9.9, False), (None, 40, True),
 ])
 def test_the_size_of_a_jump_that_counts(publishers, degrees, is_doubtful):
     texts = alternating(degrees, publishers).texts(Code.ALTERNATING)
@@ -37,8 +37,9 @@ def test_jumps_are_found_across_batches_and_the_doubt_ends():
     assert timeline.stream(6, 2).status.state is State.OK
 
 
-def test_a_fast_turn_and_a_change_of_sign_do_not_alternate():
-    headings, signs = count(0, 20), cycle([1, -1])
+@pytest.mark.parametrize('step', [20, 170])
+def test_a_fast_turn_and_a_change_of_sign_do_not_alternate(step):
+    headings, signs = count(0, step), cycle([1, -1])
     assert running().stream(3, 100, lambda: {'heading': next(headings)}).stayed_ok()
     assert running().stream(3, 100, lambda: {'q': (0, 0, 0, next(signs))}).stayed_ok()
 

@@ -4,15 +4,18 @@ from itertools import count
 import math
 
 import pytest
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
-from inputs import FakeClock, reader
+from inputs import FakeClock, make_input, reader
+from quat_euler_node import quaternion_from_euler
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.pipeline.calibration import Calibration
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import MAX_BATCH_BYTES, MAX_BATCH_SAMPLES
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import SettingError, Settings
+from samples import transform
 from timeline import Timeline, packed_imu, running
 
 
@@ -210,3 +213,23 @@ def test_a_source_may_decide_on_restarts_itself():
     timeline.send(stamp=9, heading=170).send(stamp=1, heading=190).input.pipeline.restart()
     assert headings(timeline.send(stamp=2, heading=190)) == [170, 190, -170]
     assert timeline.value('restarts') == 1
+
+
+def test_rates_from_the_quaternion_have_all_three_axes():
+    timeline = Timeline(rates_from='quaternion').send(stamp=7.0)
+    q = quaternion_from_euler((0.01, 0.02, 0.03), degrees=True)
+    source = timeline.send(stamp=7.5, q=q).input
+    assert source.rates(source.last) == pytest.approx((0.02, 0.04, 0.06), rel=1e-3)
+
+
+@pytest.mark.parametrize(('values', 'state'), [
+    ({'child_frame': 'a'}, None), ({'child_frame': 'b'}, State.MISCONFIGURED),
+    ({'child_frame': 'b', 'max_age': 'none'}, State.WAITING),
+    ({'max_age': 'none'}, State.MISCONFIGURED),
+])
+def test_a_name_that_never_appears_is_an_error_unless_it_may_yet_be_detected(tf2, values, state):
+    source = make_input(tf2.TFMessage, **values)
+    assert source.explain_silence() is None
+    source.topic.feed(serialize_message(tf2.TFMessage(transforms=[transform('a')])))
+    problem = source.explain_silence()
+    assert (problem and (problem.code, problem.state)) == (state and (Code.NAME_NOT_FOUND, state))

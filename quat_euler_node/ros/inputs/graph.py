@@ -53,10 +53,10 @@ class Survey:
 
 
 def published_topics(node: Node) -> list[tuple[str, str]]:
-    """Return the name and type of each topic that has a publisher."""
+    """Return the name and type of each topic that has a publisher, and is not hidden."""
     return sorted(
         (topic, name) for topic, names in node.get_topic_names_and_types() for name in names
-        if node.count_publishers(topic))
+        if '/_' not in topic and node.count_publishers(topic))
 
 
 def with_orientation(topics: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
