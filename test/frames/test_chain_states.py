@@ -66,7 +66,7 @@ def test_a_name_that_is_near_is_offered(wanted, frame):
 @pytest.mark.parametrize(('wanted', 'frame'), [
     ('map', 'odom'), ('map', 'mast'), ('map', 'pam'), ('base_link', 'laser_link'),
     ('tag_3', 'tag_4'), ('tag_3', 'tag_30'), ('robot1/map', 'robot2/map'), ('abcd', 'badc'),
-    ('left_wheel', 'right_wheel'), ('base_link', 'base_scan')])
+    ('left_wheel', 'right_wheel'), ('map', 'lidar_mast'), ('base_link', 'base_scan')])
 def test_no_other_name_is_offered(wanted, frame):
     assert similar_frame(wanted, [frame]) is None
 

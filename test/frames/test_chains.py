@@ -284,3 +284,16 @@ def test_the_outline_shows_the_trees(forest):
     assert list(forest.listener.buffer.outline()) == [
         '  earth', '    site  (static)', '  odom', '    base', '      imu  (static)',
         '      lidar  (static)']
+
+
+def test_a_sample_has_the_child_s_position(forest):
+    forest.fix('map odom', 90)
+    forest.send('odom', 'base', 10**9, (0, 0, 0, 1), (1, 2, 3))
+    assert forest.samples[0].position() == pytest.approx((-2, 1, 3))
+
+
+def test_of_zero_stamps_that_wait_only_the_last_is_answered(forest):
+    for degrees in 1, 2, 3:
+        forest.turn('odom base', 0, degrees)
+    forest.turn('map odom', 0, 10)
+    assert (forest.headings(), forest.input.source.unanswered) == ([(0, 13)], 2)
