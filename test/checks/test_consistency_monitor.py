@@ -109,6 +109,12 @@ def test_jumps_are_counted_for_the_diagnostics():
     assert judged_messages(stepped(stepped(HEALTHY, 60, at=7), 60, at=9)).jumps == 2
 
 
+def test_the_time_that_is_covered_leaves_out_what_still_waits():
+    motion, run = Motion(SensorConfig()), turning(0.5, 4.3)
+    motion.add(Samples(run.times, run.q, run.gyro, run.force))
+    assert motion.seconds == pytest.approx(4)
+
+
 @pytest.mark.parametrize(('keeps_all', 'most_bytes'), [(False, 80_000), (True, 600_000)])
 def test_the_evidence_is_bounded(keeps_all, most_bytes, monkeypatch):
     monkeypatch.setattr('quat_euler_node.checks.drift.MAX_POINTS', 512)

@@ -162,6 +162,12 @@ class TestFreeze:
     def test_a_steady_reading_may_be_a_bias_in_degrees(self, run, is_unit_known, is_frozen):
         assert bool(frozen(run, is_unit_known).current) == is_frozen
 
+    @pytest.mark.parametrize(('spin', 'is_frozen'), [(0.18, False), (0.2, True)])
+    def test_a_quaternion_that_trembles_explains_a_small_reading(self, spin, is_frozen):
+        run = turning(lambda times: spin * (times > 1.15), 8)
+        trembling = about(2, 1 + 0.004 * (-1) ** np.arange(len(run.q)))
+        assert bool(frozen(replace(run, q=trembling), True).current) == is_frozen
+
     def test_a_noisy_steady_reading_is_a_bias_in_degrees(self):
         assert not frozen(held(turning(lambda times: 1 + 0.1 * np.cos(times * 31.4), 4))).current
 
@@ -273,6 +279,12 @@ class TestJumps:
     def test_a_quaternion_that_is_updated_once_a_second_does_not_jump(self):
         run = turning(1, 12)
         assert jumps(replace(run, q=run.q[np.arange(121) // 10 * 10]), split=78) == []
+
+    @pytest.mark.parametrize(('degrees', 'count'), [(52, 0), (56, 1)])
+    def test_a_quaternion_that_was_held_catches_up_by_what_the_gyro_turned(self, degrees, count):
+        run = turning(lambda times: 0.9 * (abs(times - 6.3) < 0.5), 8)
+        run.q[60:] = run.q[60]  # for 0.6 s, in which the gyro turns by 31 degrees
+        assert len(jumps(stepped(run, degrees, at=6.6))) == count
 
     def test_samples_that_alternate_for_a_while_or_are_random_do_not_jump(self):
         run = turning(0, 9)

@@ -109,6 +109,19 @@ def test_the_lag_of_odometry_is_no_drift():
     assert result.verdict.heading_error_deg == pytest.approx(69, abs=1)
 
 
+@pytest.mark.parametrize(('is_imu', 'slide', 'kinds'), [
+    (False, 1.08, set()), (False, 1.25, {'drift'}), (True, 1.08, {'drift'})])
+def test_odometry_is_allowed_more_lag_than_an_imu(is_imu, slide, kinds):
+    run = turning(lambda times: 0.15 * np.sign(np.sin(np.pi * (times - 6) / 5)) * (times > 6), 80)
+    run = sliding_after(run, slide, at=6)
+    assert judged(run, is_imu=is_imu).kinds == kinds
+
+
+@pytest.mark.parametrize(('slide', 'wanders'), [(0.295, False), (0.305, True)])
+def test_a_heading_that_wanders_by_over_30_degrees_gets_a_note(slide, wanders):
+    assert ('wanders' in judged(sliding_after(turning(weaving, 106), slide, at=6)).text) == wanders
+
+
 def test_a_sensor_that_swings_in_a_cone_and_lags_does_not_drift():
     times = np.arange(0, 60, 0.02)
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import permutations
 
-from exact import turning, windows_of
+from exact import mounted, turning, windows_of
 import numpy as np
 import pytest
 
@@ -17,6 +17,7 @@ from quat_euler_node.checks.hypotheses import (
     hypothesis_table,
     rarity,
 )
+from quat_euler_node.checks.ranking import error_points, posture_points
 from quat_euler_node.core.axes import axes_named
 
 GIVEN = Hypothesis('xyzw', False, 'enu')
@@ -78,6 +79,19 @@ def test_only_what_a_type_allows_is_tried():
 def fitted(run, **changes):
     windows = windows_of(run)
     return fit(TABLE, windows, windows), TABLE.hypotheses.index(GIVEN._replace(**changes))
+
+
+@pytest.mark.parametrize(('roll', 'points'), [(44, 0), (47, 0.3), (133, 0.3), (136, 1.2)])
+def test_a_robot_is_seldom_on_its_side_and_more_seldom_on_its_back(roll, points):
+    windows = windows_of(mounted(turning(0.5, 2), about(0, np.radians(roll))))
+    assert posture_points(TABLE, windows)[0] == points
+
+
+def test_an_error_that_is_twice_as_large_costs_two_points():
+    found, _ = fitted(turning(0.5, 2))
+    for name in 'size_error', 'axis_error', 'tilt_error':
+        doubled = replace(found, **{name: 2 * getattr(found, name)})
+        assert error_points(doubled) - error_points(found) == pytest.approx(2)
 
 
 def test_a_turn_error_is_relative_to_both_sizes_and_needs_to_be_significant():

@@ -195,6 +195,13 @@ def test_the_scale_that_passes_over_short_times(factor, result, is_poor):
     assert (found.result, 'The fit is poor' in found.text) == (result, is_poor)
 
 
+def test_odometry_that_fails_in_most_windows_is_inconsistent_and_in_some_undecided():
+    run = turning(0.5, 8)
+    for seconds, result in (8, 'inconsistent'), (4.4, 'undecided'):
+        factor = np.where(run.times < 1000 + seconds, 2.5, 1)[:, None]
+        assert judged(replace(run, gyro=run.gyro * factor), is_imu=False).result == result
+
+
 def test_the_caveats_of_a_sensor_that_passes():
     flat, hand, odometry = judged(FLAT), judged(HAND), judged(turning(0.5, 31), is_imu=False)
     assert 'hardly tilted' in flat.text and 'hardly tilted' not in hand.text
