@@ -37,10 +37,11 @@ class StampChecker:
 
     def observe(self, stamps: np.ndarray) -> None:
         """Look at the next stamps, in nanoseconds."""
-        if stamps[-1] % SECOND >= MAX_FRACTION:
+        true_ones = np.flatnonzero(stamps % SECOND >= MAX_FRACTION)
+        if len(true_ones):
             self.problem = None
             self._forget()
-            return
+            stamps = stamps[true_ones[-1] + 1:]
         for stamp in stamps[stamps != 0].tolist():
             self._see(*divmod(stamp, SECOND))
 
@@ -51,9 +52,6 @@ class StampChecker:
         self._largest_fraction = 0
 
     def _see(self, second: int, fraction: int) -> None:
-        if fraction >= MAX_FRACTION:
-            self._forget()
-            return
         if second != self._second:
             if self._samples >= MIN_SAMPLES_PER_SECOND and second == self._second + 1:
                 self._crowded_seconds += 1

@@ -313,7 +313,7 @@ class TestStamps:
     def test_a_lost_fraction_is_named_until_a_true_stamp_comes(self, fraction, words):
         checker = stamp_problem(3, 2, fraction)
         assert checker.problem.code is Code.STAMPS and words in checker.problem.text
-        checker.observe(np.array([7_001_000_000]))
+        checker.observe(np.array([7_001_000_000, 8_000_000_000]))
         assert checker.problem is None
 
     @pytest.mark.parametrize('arguments', [(2, 9, 0), (3, 1, 0), (3, 9, 500_000), (1, 9, 0)])
