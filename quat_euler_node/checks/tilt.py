@@ -2,6 +2,7 @@
 
 from collections import deque
 import math
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -82,8 +83,7 @@ class TiltDetector:
 
         up = self._world_up @ windows.rotation[has_gravity]
         acceleration = windows.acceleration[has_gravity]
-        angles = np.sort(angle_between(up, acceleration))
-        angle = float(angles[(len(angles) - 1) // 2])
+        angle = median_low(angle_between(up, acceleration).tolist())
         if angle < MIN_TILT_ERROR:
             return 0.0
         # A level acceleration leaves 1 g on the vertical. A wrong tilt leaves only its cosine.

@@ -22,7 +22,7 @@ WINDOW_SECONDS = 0.4
 MIN_WINDOWS = 8
 
 # Robots turn at a few hertz at most, so samples that are closer than this add nothing but cost.
-MIN_STEP_SECONDS = 0.018
+MIN_STEP_SECONDS = 0.036
 
 # Over a longer step the gyro cannot be integrated. This allows for 4 Hz with uneven stamps.
 MAX_STEP_SECONDS = 0.3

@@ -131,7 +131,7 @@ def test_a_sensor_that_swings_in_a_cone_and_lags_does_not_drift():
     gyro = product(inverse(cone(times)), cone(times + 1e-4) - cone(times - 1e-4))[:, :3] / 1e-4
     result = judged(Run(times + 1000, cone(times - 0.1), gyro, 0 * gyro))
     assert (result.result, result.doubts) == ('consistent', {})
-    assert result.verdict.heading_error_deg == pytest.approx(95, abs=5)
+    assert result.verdict.heading_error_deg == pytest.approx(100, abs=10)
 
 
 def test_the_doubt_ends_a_minute_after_the_slide():

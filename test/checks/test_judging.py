@@ -190,7 +190,7 @@ def test_it_takes_eight_windows(seconds, result):
     (1.25, 'consistent', False), (1.5, 'consistent', True), (1.85, 'consistent', True),
     (1.95, 'inconsistent', False)])
 def test_the_scale_that_passes_over_short_times(factor, result, is_poor):
-    run = turning(lambda times: np.where(times % 1.6 < 0.8, 0.45, -0.45), 14, rate=50)
+    run = turning(0.25, 3.2)
     found = judged(replace(run, gyro=run.gyro * factor))
     assert (found.result, 'The fit is poor' in found.text) == (result, is_poor)
 

@@ -38,8 +38,8 @@ def test_angles_of_vectors_and_matrices():
 
 def test_thinning_keeps_one_sample_for_each_slot_and_none_that_steps_back():
     thinner = Thinner()
-    assert thinner.keep(np.array([0.001, 0.017, 0.019, 0.002, 0.037])).tolist() == [0, 2, 4]
-    assert thinner.keep(np.array([0.02, 0.053, 0.055])).tolist() == [2]
+    assert thinner.keep(np.array([0.001, 0.035, 0.037, 0.002, 0.073])).tolist() == [0, 2, 4]
+    assert thinner.keep(np.array([0.04, 0.107, 0.109])).tolist() == [2]
 
 
 def test_windows_last_for_four_tenths_of_a_second():
