@@ -112,7 +112,7 @@ class Converter(Generic[Angles]):
         if wrap != 'continuous' or (old.convention, old.degrees) != (new.convention, new.degrees):
             self.unwrapper = None
         if wrap == 'continuous':
-            self.unwrapper = unwrapper = self.unwrapper or Unwrapper(self.geometry.turn)
+            self.unwrapper = unwrapper = self.unwrapper or Unwrapper(self.geometry.revolution)
             self.from_floats = lambda *q: unwrapper.one(convert(*q))
 
     @property

@@ -18,6 +18,8 @@ from quat_euler_node.settings import Scope, Settings
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
 
+_ROW = '%d.%09d,%r,%r,%r\n'
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
@@ -49,11 +51,11 @@ def run(arguments: argparse.Namespace) -> None:
 
 def format_time(stamp: Stamp) -> str:
     """Write a stamp in seconds, exactly. A float would lose the last digits."""
-    whole, part = stamp
-    if whole >= 0 and part < SECOND:
-        return f'{whole}.{str(part).zfill(9)}'  # faster than a format
-    nanoseconds = whole * SECOND + part
-    return '-' * (nanoseconds < 0) + format_time(divmod(abs(nanoseconds), SECOND))
+    nanoseconds = stamp[0] * SECOND + stamp[1]
+    whole, part = divmod(abs(nanoseconds), SECOND)
+    if nanoseconds < 0:
+        return f'-{whole}.{part:09}'
+    return f'{whole}.{part:09}'
 
 
 def _export(
@@ -65,11 +67,16 @@ def _export(
 
     def write(sample: Sample) -> None:
         nonlocal header
-        stamp, (first, second, third) = sample.stamp, sample.angles
-        if stamp == NO_STAMP:
-            stamp = player.clock.stamp()
-        csv.write(f'{header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
-        header = ''
+        stamp = sample.stamp
+        if header:
+            csv.write(header)
+            header = ''
+        if stamp[0] > 0 and stamp[1] < SECOND:  # the usual case, in one fast operation
+            csv.write(_ROW % (stamp + sample.angles))
+        else:
+            if stamp == NO_STAMP:
+                stamp = player.clock.stamp()
+            csv.write(f'{format_time(stamp)},{",".join(map(repr, sample.angles))}\n')
         if plot:
             plot.add(stamp, sample.angles)
 

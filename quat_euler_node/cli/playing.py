@@ -19,6 +19,7 @@ from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.status import History
 from quat_euler_node.pipeline.input import Input
+from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
 from quat_euler_node.problems import Problem
 from quat_euler_node.settings import Settings
 
@@ -53,6 +54,7 @@ class Player:
 
     def play(self, shows_progress: bool, seconds: float = math.inf) -> None:
         """Go through the recording, or through the input's first seconds."""
+        collect_garbage_seldom()
         all_events = self._events()
         if shows_progress and sys.stderr.isatty():
             all_events = tqdm(

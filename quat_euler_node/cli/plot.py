@@ -23,9 +23,9 @@ _INDEX, _TIME, _VALUE, _PIECE = range(4)
 class Trace:
     """One angle over time, in pieces that end where no line should be drawn."""
 
-    def __init__(self, turn: float) -> None:
-        """Start empty, for the unit in which a full turn is `turn`."""
-        self._jump = 0.45 * turn  # a wrap is nearly a whole turn, and a pole half of one
+    def __init__(self, revolution: float) -> None:
+        """Start empty, for the unit in which a full turn is `revolution`."""
+        self._jump = 0.45 * revolution  # a wrap is nearly a whole one, and a pole half of one
         self._points = np.empty((0, 4))
 
     def extend(self, times: np.ndarray, values: np.ndarray) -> None:
@@ -64,7 +64,7 @@ class Plot:
         """Check that the name of the file to come asks for a known format."""
         self._format = picture_format(path)
         self._converter = converter
-        self._traces = [Trace(converter.geometry.turn) for _ in range(3)]
+        self._traces = [Trace(converter.geometry.revolution) for _ in range(3)]
         self._rows: list[tuple[float, ...]] = []
         self._start: int | None = None
 

@@ -14,7 +14,7 @@ _TINY, _HUGE = 1e-100, 1e100
 
 def _lowest(geometry: Geometry, positive: bool) -> tuple[float, float]:
     """Return the lowest values that the outer and the inner angle may have."""
-    signed = nextafter(-geometry.turn / 2, 0)
+    signed = nextafter(-geometry.revolution / 2, 0)
     return 0.0 if positive else signed, signed
 
 
@@ -23,7 +23,8 @@ def scalar_conversion(geometry: Geometry, positive: bool) -> Callable[..., Tripl
     (a0, a1, a2, a3), (b0, b1, b2, b3), (c0, c1, c2, c3), (d0, d1, d2, d3) = (
         geometry.matrix.tolist())
     zero, scale, ratio = geometry.middle_zero, geometry.middle_scale, geometry.pole_ratio
-    unit, turn, inner_first = geometry.unit, geometry.turn, geometry.convention.inner_first
+    unit, revolution = geometry.unit, geometry.revolution
+    inner_first = geometry.convention.inner_first
     lowest_outer, lowest_inner = _lowest(geometry, positive)
 
     def convert(q0: float, q1: float, q2: float, q3: float) -> Triple:
@@ -46,9 +47,9 @@ def scalar_conversion(geometry: Geometry, positive: bool) -> Callable[..., Tripl
         inner = atan2(b * c - a * d, a * c + b * d) * unit + 0.0
         middle = (zero + scale * atan2(v, u)) * unit
         if outer < lowest_outer:
-            outer = (outer + turn) % turn  # -1e-17 plus a turn rounds to a whole turn
+            outer = (outer + revolution) % revolution  # -1e-17 + 360 rounds to 360
         if inner < lowest_inner:
-            inner += turn
+            inner += revolution
         return (inner, middle, outer) if inner_first else (outer, middle, inner)
 
     return convert
@@ -88,6 +89,6 @@ def convert_block(geometry: Geometry, positive: bool, rows: np.ndarray, out: np.
         angle *= geometry.unit
         low = angle < lowest
         if low.any():
-            angle += low * geometry.turn
-            angle[angle == geometry.turn] = 0.0
+            angle += low * geometry.revolution
+            angle[angle == geometry.revolution] = 0.0
         np.add(angle, 0.0, out=out[:, column])

@@ -47,7 +47,7 @@ def figure(geometry: Geometry, angles: Triple) -> Figure:
 
     arcs, frame = [], normalized(geometry.zero)
     for (axis, angle), vector, column in zip(
-        geometry.turns(angles), carried, geometry.convention.columns, strict=True,
+        geometry.rotations(angles), carried, geometry.convention.columns, strict=True,
     ):
         sweep = math.fmod(angle, math.tau)
         steps = np.linspace(0, sweep, 2 + int(abs(sweep) / _STEP))

@@ -1,7 +1,7 @@
 """
 All that a conversion works out in advance.
 
-Every sequence of three turns can be brought, by a linear map of its quaternion, to two complex
+Every sequence of three rotations can be brought, by a linear map of its quaternion, to two complex
 numbers (after Bernardes and Viollet, "Quaternion to Euler angles conversion", 2022)::
 
     u = cos(h) exp(i (outer + inner) / 2)
@@ -47,19 +47,20 @@ class Geometry:
         self.axes = axes
         self.order, self.inverse = order, inverse
         self.unit = 180 / math.pi if degrees else 1.0
-        self.turn = 360.0 if degrees else math.tau
+        self.revolution = 360.0 if degrees else math.tau
         self.pole_ratio = max(math.tan(math.radians(pole_margin_deg) / 2), _ROUNDING)
 
         roll, pitch, yaw = map(about_degrees, 'xyz', mount_rpy_deg)
         zero_deg = convention.zero_deg - convention.signs[0] * heading_offset_deg
         # How REP 103's world is turned where all three angles are zero.
         self.zero = about_degrees('z', zero_deg)
-        # The three turns together equal  _before * q * _after.
+        # The three rotations together equal  _before * q * _after.
         self._before = multiply(conjugate(self.zero), axes.world)
         self._after = conjugate(multiply(yaw, pitch, roll, axes.body))
 
-        turns = multiply(self._before, self.rotation(self.to_xyzw(list(np.eye(4)))), self._after)
-        u, v, self.middle_zero, self.middle_scale = _pair(convention, turns)
+        each_component = self.rotation(self.to_xyzw(list(np.eye(4))))
+        rotations = multiply(self._before, each_component, self._after)
+        u, v, self.middle_zero, self.middle_scale = _pair(convention, rotations)
         self.matrix = np.array([u.real, u.imag, v.real, v.imag])
         self._u, self._v = self.to_xyzw(u.tolist()), self.to_xyzw(v.tolist())
 
@@ -86,8 +87,8 @@ class Geometry:
         u, v = map(abs, self.pair(xyzw))
         return (u <= self.pole_ratio * v) | (v <= self.pole_ratio * u)
 
-    def turns(self, angles: Components) -> list[tuple[str, Any]]:
-        """Return the axis and the right-handed angle in radians of each turn, outer first."""
+    def rotations(self, angles: Components) -> list[tuple[str, Any]]:
+        """Return the axis and the right-handed angle in radians of each rotation, outer first."""
         convention = self.convention
         return [
             (axis, sign * angles[column] / self.unit) for axis, sign, column
@@ -96,8 +97,8 @@ class Geometry:
 
     def quaternion(self, angles: Components) -> Components:
         """Return the unit quaternion that gives these angles, in the source's order, w >= 0."""
-        turns = (about(axis, angle) for axis, angle in self.turns(angles))
-        q = normalized(multiply(conjugate(self._before), *turns, conjugate(self._after)))
+        rotations = (about(axis, angle) for axis, angle in self.rotations(angles))
+        q = normalized(multiply(conjugate(self._before), *rotations, conjugate(self._after)))
         sign = np.copysign(1.0, q[3])
         return self.from_xyzw([sign * part + 0.0 for part in self.rotation(q)])
 

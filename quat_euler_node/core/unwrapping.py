@@ -8,11 +8,11 @@ from quat_euler_node.core.quaternions import Triple
 class Unwrapper:
     """Remove the full-turn jumps from the first and last of a series of three angles."""
 
-    def __init__(self, turn: float) -> None:
-        """Start a series in the unit in which a full turn is `turn`."""
-        self._turn = turn
+    def __init__(self, revolution: float) -> None:
+        """Start a series in the unit in which a full turn is `revolution`."""
+        self._turn = revolution  # released pickles hold the names of these attributes
         # Through a pole both angles step by half a turn. Rounding must not pick the direction.
-        self._jump = turn * (0.5 + 1e-9)
+        self._jump = revolution * (0.5 + 1e-9)
         self.reset()
 
     def reset(self) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_euler_node.core.alternation import DEFAULT_MIN_JUMP, Alternation
-from quat_euler_node.core.quaternions import Components
+from quat_euler_node.core.quaternions import Quadruple
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.monitors.monitor import Context, Monitor, RecentEvent
@@ -17,6 +17,9 @@ from quat_euler_node.settings import Settings
 
 # Where several are known to publish, every jump above noise counts.
 _MIN_JUMP_OF_SEVERAL = math.radians(3)
+
+# A small angle is twice the distance between unit quaternions. A sample's may be half as long.
+_MAX_ANGLE_PER_DISTANCE = 4.1
 
 _FLIPS = 'as the pose of a small or distant fiducial marker does'
 
@@ -32,7 +35,7 @@ class _Identity(NamedTuple):
 
     arrival: float
     stamp: Stamp
-    quaternion: Components
+    quaternion: Quadruple
 
 
 class AlternationMonitor(Monitor):
@@ -42,14 +45,19 @@ class AlternationMonitor(Monitor):
         """Start with nothing seen."""
         super().__init__(settings)
         self._alternation = Alternation()
-        self._last: Components | None = None
+        self._last: Quadruple | None = None
 
     def observe(self, batch: Batch) -> None:
         """Find the jumps, which are few, and look at those."""
-        q = batch.quaternions
-        if self._last is not None:
-            q = np.concatenate([[self._last], q])
-        self._last = q[-1].tolist()
+        quaternions = [sample.quaternion for sample in batch.samples]
+        quaternions.insert(0, self._last or quaternions[0])
+        self._last = quaternions[-1]
+        # Most batches need no more than this cheap test.
+        distance = max(map(math.dist, quaternions, quaternions[1:]))
+        if _MAX_ANGLE_PER_DISTANCE * distance < self._alternation.min_jump:
+            return
+        q = np.array(quaternions)
+        q /= np.linalg.norm(q, axis=1, keepdims=True)
         cosines = np.abs(np.einsum('ni,ni->n', q[:-1], q[1:]))
         for index in np.flatnonzero(cosines < math.cos(self._alternation.min_jump / 2)):
             self._alternation.see_step(q[index].tolist(), q[index + 1].tolist())

@@ -1,6 +1,7 @@
 """Check a sample, convert it, hand it on, and record it for the monitors."""
 
 from collections.abc import Callable, Sequence
+import gc
 from typing import Protocol
 
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
@@ -20,7 +21,15 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 # A recorded sample keeps its message alive, so a batch ends at this many samples or bytes.
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 1000, 1_000_000
 
+# How many more objects than at the last collection start the next. Python's default is 700.
+_GC_THRESHOLD = 50_000
+
 _new_tuple = tuple.__new__  # half the cost of a named tuple's own constructor
+
+
+def collect_garbage_seldom() -> None:
+    """Keep Python from looking through the recorded samples again and again. Process-wide."""
+    gc.set_threshold(_GC_THRESHOLD)
 
 
 class Clock(Protocol):

@@ -112,7 +112,7 @@ class RespawnFile:
             return None
         angles = source.converter.unwrapper.position()
         saved = self._inputs.get(source_name, SavedInput()).angles
-        step = _SAVE_STEP * source.converter.geometry.turn
+        step = _SAVE_STEP * source.converter.geometry.revolution
         if saved is not None and math.dist(angles, saved) < step:
             return saved
         return angles

@@ -1,5 +1,6 @@
 """What is kept of a heading, of a track and of a receiver's fixes."""
 
+import gc
 import math
 import tracemalloc
 
@@ -138,6 +139,7 @@ def test_memory_stays_flat(monkeypatch):
         track.feed(*poses)
         for data in fixes:
             receiver.take(fix_reader, data, float(receiver.messages))
+        gc.collect()
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[-1] - sizes[1] < 20_000  # four bytes for each further message would be more

@@ -47,7 +47,7 @@ def test_the_revolutions_carry_on(path, degrees, last, following):
         before.send(heading=last * step / 10)
     _, after, words = respawned(path, before, **values)
     heading = after.send(heading=following).samples[0].angles[0]
-    assert heading == pytest.approx(following * after.input.converter.geometry.turn / 360)
+    assert heading == pytest.approx(following * after.input.converter.geometry.revolution / 360)
     assert words.startswith('the count of revolutions')
 
 

@@ -1,22 +1,18 @@
 """Spinning: with reused wait sets where this rclpy allows it, else with the stock executor."""
 
 from collections.abc import Callable, Sequence
-import gc
 import traceback
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
+from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
 from quat_euler_node.ros.runtime import internals
-
-# How many more objects than at the last collection start the next. Python's default is 700.
-_GC_THRESHOLD = 50_000
 
 
 def spin(nodes: Sequence[Node], until: Callable[[], bool]) -> None:
     """Run this package's nodes until a condition holds, then destroy them."""
-    # Samples wait in batches, and the garbage collector would look through them again and again.
-    gc.set_threshold(_GC_THRESHOLD)
+    collect_garbage_seldom()
     try:
         _spin_fast(nodes, until)
     except (AttributeError, TypeError) as error:
