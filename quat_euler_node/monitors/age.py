@@ -16,8 +16,8 @@ from quat_euler_node.settings import AUTO, Settings
 _OTHER_CLOCK = 60.0
 
 _CAUSES = (
-    "The cause may be a queue that fills on the way, two computers' clocks that differ, or a "
-    'replay or simulation without use_sim_time.')
+    "The cause may be a queue that fills on the way, two computers' clocks that differ, a "
+    'replay or simulation without use_sim_time, or a driver that repeats an old stamp.')
 
 
 class _StampClock(Enum):
@@ -81,7 +81,7 @@ class AgeMonitor(Monitor):
         if self._event.is_recent(self._late_calls, context.wall) or is_late:
             yield Problem(Code.LATE, State.LATE, (
                 f'Samples are up to {self._late_age:.1f} s old when they arrive. '
-                f'{self._explain() or _CAUSES} To accept that, raise max_age.'))
+                f'{self._explain() or _CAUSES} If this age is normal, raise max_age.'))
 
     def values(self) -> Mapping[str, object]:
         """Return the age."""

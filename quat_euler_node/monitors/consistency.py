@@ -38,6 +38,7 @@ class ConsistencyMonitor(Monitor):
         self._first: Sample | None = None
         self._last: Batch | None = None
         self._motion: Motion | None = None  # none for a type with nothing to compare
+        self._earlier_jumps = 0
         self._waiting: list[Batch] = []
         self._waiting_samples = 0
         self._thinner = Thinner()
@@ -70,6 +71,12 @@ class ConsistencyMonitor(Monitor):
         if self._motion:
             self._motion.digest()
 
+    def forget_motion(self) -> None:
+        """Start afresh, because the latest samples were not one sensor's measurements."""
+        if self._motion and not self._keeps_evidence:  # a verdict is on all that happened
+            self._earlier_jumps += self._motion.jumps.count
+            self._motion = self._last = None
+
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the doubts about the stamps and about the latest motion."""
         if self._stamps.problem:
@@ -80,8 +87,8 @@ class ConsistencyMonitor(Monitor):
     def values(self) -> Mapping[str, object]:
         """Return how often the quaternion has jumped."""
         if not self._motion:
-            return {'jumps': 0}
-        return {'jumps': self._motion.jumps.count}
+            return {'jumps': self._earlier_jumps}
+        return {'jumps': self._earlier_jumps + self._motion.jumps.count}
 
     def verdict(self) -> Verdict:
         """Return the verdict on all the samples. Before `finish` it lacks the last seconds."""

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from statistics import median
 
-from quat_euler_node.monitors.arrivals import ArrivalHistory
+from quat_euler_node.monitors.arrivals import RATE_GROUPS, ArrivalHistory
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
@@ -77,13 +77,15 @@ class RateMonitor(Monitor):
                 self._counts.clear()
 
     def _compare(self, now: float) -> None:
-        self._latest = self._arrivals.rate()
-        if self._latest < _FALLEN * self._usual:
+        rate = self._arrivals.rate()
+        if rate < _FALLEN * self._usual:
+            # The median of all the groups may be that of the one in which the rate changed.
+            self._latest = median(self._arrivals.rates(RATE_GROUPS // 2 + 1))
             if self._fell_at is None:
                 self._fell_at = now
             return
         self._fell_at = None
-        if self._latest > self._usual:
+        if rate > self._usual:
             rates = self._arrivals.rates(_GROUPS)
             middle = median(rates)
             near = [r for r in rates if middle / _STEADY_FACTOR < r < middle * _STEADY_FACTOR]

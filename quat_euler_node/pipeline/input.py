@@ -36,6 +36,9 @@ CHECKS: tuple[type[Monitor], ...] = (
     stuck.StuckValuesMonitor,
 )
 
+# While one of these holds, what the motion seems to show is only its effect, and would mislead.
+_ROOT_CAUSES = Code.ALTERNATING, Code.STAMP_STUCK, Code.VALUES_STUCK
+
 
 class Input:
     """Converts the messages of one input, and knows its status. Live and recorded are alike."""
@@ -102,6 +105,7 @@ class Input:
         if self.counts.converted:
             for monitor in self._monitors:
                 problems += monitor.problems(context)
+        problems = self._without_effects(problems)
         if not self.settings.check:
             problems = [_as_note(problem) for problem in problems]
         problems += others
@@ -143,6 +147,13 @@ class Input:
         if any(problem.code is Code.STAMPS for problem in self.status.problems):
             return None
         return sample.rates(self._rates.angular_velocity())
+
+    def _without_effects(self, problems: list[Problem]) -> list[Problem]:
+        """Leave out the findings that a root cause explains, and learn nothing from that time."""
+        if not any(problem.code in _ROOT_CAUSES for problem in (*problems, *self.status.problems)):
+            return problems
+        self.consistency.forget_motion()
+        return [p for p in problems if p.code is Code.STAMPS or not p.code.is_finding]
 
     def _differentiate(self, sample: Sample) -> None:
         assert self._rates

@@ -4,10 +4,11 @@ What a respawned node carries on with: tares, revolutions, and the settings made
 The launch file makes a file for them that lasts as long as the launch, and names it in a variable.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 import json
 import math
 from pathlib import Path
+import time
 from typing import Any, NamedTuple
 
 from quat_euler_node.pipeline.input import Input
@@ -23,22 +24,52 @@ FRESH = 'null'
 # enough to know them to within half of one.
 _SAVE_STEP = 1 / 36
 
+# Their rates are measured over at least this many seconds.
+_MIN_INTERVAL = 0.1
+
+_Pair = tuple[float, float]
+
+
+class Position(NamedTuple):
+    """The two outer angles of a continuous series, in their unit."""
+
+    angles: _Pair
+    rates: _Pair  # per second
+    time: float  # in seconds since the epoch
+
+    def is_turning(self, revolution: float) -> bool:
+        """Return whether the angles change so fast that a respawn could miss a revolution."""
+        return math.hypot(*self.rates) > _SAVE_STEP * revolution
+
+    def leads_to(self, later: 'Position', revolution: float) -> bool:
+        """Return whether the rates agree with the count of revolutions in a later position."""
+        if not self.is_turning(revolution):
+            return True
+        for before, after, rate in zip(self.angles, later.angles, self.rates, strict=True):
+            expected = before + rate * (later.time - self.time)
+            has_moved = abs(after - before) > _SAVE_STEP * revolution
+            if has_moved and abs(after - expected) > revolution / 2:
+                return False
+        return True
+
 
 class SavedInput(NamedTuple):
     """The state of one input."""
 
     tare_deg: float | None = None
-    angles: tuple[float, float] | None = None  # the two outer ones, if they are continuous
+    position: Position | None = None
 
 
 class RespawnFile:
     """The state of one node, with that of each input by its name."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, clock: Callable[[], float] = time.time) -> None:
         """Read what the process before this one left, if there was one."""
         self.parameters: dict[str, Any] = {}
         self.is_respawn = False
-        self._path = Path(path)
+        self._path, self._clock = Path(path), clock
+        self._latest: dict[str, Position] = {}  # of the inputs that have had a sample
+        self._miscounted: set[str] = set()  # the inputs whose revolutions may be wrong
         self._inputs: dict[str, SavedInput] = {}
         self._written: object = None
         self._read_error = self._write_error = ''
@@ -57,8 +88,8 @@ class RespawnFile:
             target.pipeline.wants_tare = False
             target.calibration.set_tare(saved.tare_deg)
             parts.append(f'the tare of {saved.tare_deg:.2f} deg')
-        if saved.angles is not None and target.converter.unwrapper:
-            target.converter.unwrapper.resume(saved.angles)
+        if saved.position and target.converter.unwrapper:
+            target.converter.unwrapper.resume(saved.position.angles)
             parts.append(
                 'the count of revolutions, which is right if the body turned by less than 170 deg '
                 'meanwhile')
@@ -69,16 +100,16 @@ class RespawnFile:
         for name, value in parameters.items():
             self.parameters[name] = _parse(name, value)
         for source_name, each in inputs.items():
-            angles = self._angles(source_name, each)
-            self._inputs[source_name] = SavedInput(each.calibration.tare_deg, angles)
-        state = dict(self.parameters), dict(self._inputs)
+            position = self._position(source_name, each)
+            self._inputs[source_name] = SavedInput(each.calibration.tare_deg, position)
+        state = dict(self.parameters), dict(self._inputs), set(self._miscounted)
         if state == self._written:
             return
         partial = self._path.with_name(f'{self._path.name}.partial')
         try:
             partial.write_text(json.dumps({
                 'parameters': self.parameters, 'inputs': self._inputs, 'lost': self._read_error,
-                'accepted': sorted(self._accepted)}))
+                'accepted': sorted(self._accepted), 'miscounted': sorted(self._miscounted)}))
             partial.replace(self._path)
         except OSError as error:
             self._write_error = error.strerror or str(error)
@@ -88,6 +119,7 @@ class RespawnFile:
     def accept(self, source_name: str) -> None:
         """Take note that the user has set an input's heading again, so that a loss is past."""
         self._accepted.add(source_name)
+        self._miscounted.discard(source_name)
         self._written = None
 
     def problems(self, source_name: str) -> list[Problem]:
@@ -99,6 +131,11 @@ class RespawnFile:
                 f'({self._read_error}). So a tare, a count of revolutions or a parameter set at '
                 'run time may be lost. To clear this, tare the input or set its '
                 'heading_offset_deg.')
+        if source_name in self._miscounted:
+            texts.append(
+                'The body was turning when the node was respawned, so the continuous angles may '
+                'be wrong by whole revolutions. To clear this, tare the input or set its '
+                'heading_offset_deg.')
         if self._write_error:
             texts.append(
                 f'The state for a respawn cannot be written to {self._path} '
@@ -106,16 +143,30 @@ class RespawnFile:
                 'or launch with TMPDIR set to a writable folder.')
         return [Problem(Code.STATE_LOST, State.DOUBTFUL, text) for text in texts]
 
-    def _angles(self, source_name: str, source: Input) -> tuple[float, float] | None:
-        """Return the continuous angles to save."""
-        if not source.converter.unwrapper:
-            return None
-        angles = source.converter.unwrapper.position()
-        saved = self._inputs.get(source_name, SavedInput()).angles
-        step = _SAVE_STEP * source.converter.geometry.revolution
-        if saved is not None and math.dist(angles, saved) < step:
+    def _position(self, name: str, source: Input) -> Position | None:
+        """Return the continuous angles to save: the saved ones, as long as those will do."""
+        saved = self._inputs.get(name, SavedInput()).position
+        if not (source.converter.unwrapper and source.last):
             return saved
-        return angles
+        revolution = source.converter.geometry.revolution
+        new = Position(source.converter.unwrapper.position(), (0.0, 0.0), self._clock())
+        before = self._latest.get(name)
+        if before is None:
+            if saved and not saved.leads_to(new, revolution):
+                self._miscounted.add(name)
+            self._latest[name] = new
+        elif new.time - before.time >= _MIN_INTERVAL:
+            seconds = new.time - before.time
+            first = (new.angles[0] - before.angles[0]) / seconds
+            last = (new.angles[1] - before.angles[1]) / seconds
+            self._latest[name] = new = new._replace(rates=(first, last))
+        else:
+            new = new._replace(rates=before.rates)
+        if saved is None or saved.is_turning(revolution) or new.is_turning(revolution):
+            return new
+        if math.dist(new.angles, saved.angles) < _SAVE_STEP * revolution:
+            return saved
+        return new
 
     def _read(self) -> None:
         state = json.loads(self._path.read_text())
@@ -123,15 +174,21 @@ class RespawnFile:
             return
         parameters = {name: _parse(name, value) for name, value in state['parameters'].items()}
         inputs = {}
-        for source_name, (tare_deg, angles) in state['inputs'].items():
+        for source_name, (tare_deg, position) in state['inputs'].items():
             if tare_deg is not None:
                 tare_deg = parsing.number(tare_deg)
-            if angles is not None:
-                first, last = map(parsing.number, angles)
-                angles = first, last
-            inputs[source_name] = SavedInput(tare_deg, angles)
+            if position is not None:
+                angles, rates, saved_at = position
+                position = Position(_pair(angles), _pair(rates), parsing.number(saved_at))
+            inputs[source_name] = SavedInput(tare_deg, position)
+        self._miscounted = set(state['miscounted'])
         self._read_error, self._accepted = str(state['lost']), set(state['accepted'])
         self.parameters, self._inputs, self.is_respawn = parameters, inputs, True
+
+
+def _pair(values: Any) -> _Pair:
+    first, last = map(parsing.number, values)
+    return first, last
 
 
 def _parse(name: str, value: object) -> Any:

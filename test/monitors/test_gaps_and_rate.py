@@ -102,6 +102,10 @@ def test_a_fall_is_to_below_a_quarter(rate, falls):
     assert bool(running().stream(5, rate).times(Code.RATE_FELL)) == falls
 
 
+def test_the_first_warning_has_the_new_rate():
+    assert 'to 1.0 Hz' in running(3.1, 50).stream(9, 1).texts(Code.RATE_FELL)[0]
+
+
 def test_a_fall_in_steps_is_measured_from_the_top():
     assert running().stream(5, 50).stream(5, 30).stream(5, 20).times(Code.RATE_FELL)
 

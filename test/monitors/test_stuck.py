@@ -1,6 +1,6 @@
 """A stamp that stands still, and a driver that repeats its last message."""
 
-from itertools import count
+from itertools import count, cycle
 import math
 
 import numpy as np
@@ -125,3 +125,28 @@ def test_noise_in_only_one_of_the_sensors_is_no_proof():
 def test_a_steady_quaternion_beside_noise_is_ok():
     fields = noisy()
     assert running().stream(5, 100, lambda: fields() | {'heading': 0}).stayed_ok()
+
+
+@pytest.mark.parametrize('keeps_its_stamp', [False, True])
+def test_nothing_is_learnt_from_a_stuck_driver_and_no_false_alarm_follows(keeps_its_stamp):
+    timeline, noise = Timeline(), noisy(bias=0)
+
+    def turning():
+        fields = noise()
+        fields['heading'] += math.degrees(0.75 * math.sin(0.4 * timeline.time))
+        fields['gyro'] = tuple(np.add(fields['gyro'], (0, 0, 0.3 * math.cos(0.4 * timeline.time))))
+        return fields
+
+    last = timeline.stream(16, 30, turning) and turning()
+    if keeps_its_stamp:
+        last['stamp'] = timeline.ros
+    assert timeline.stream(10, 30, **last).times(Code.VALUES_STUCK)
+    assert not any(problem.code.is_finding for problem in timeline.status.problems)
+    assert timeline.stream(3, 30, turning).forget().stream(70, 30, turning).stayed_ok()
+
+
+def test_two_publishers_are_not_also_called_a_jump():
+    timeline, noise, headings = Timeline(publishers=2), noisy(), cycle([0, 40])
+    timeline.stream(12, 50, lambda: noise() | {'heading': next(headings)})
+    codes = {problem.code for _, status in timeline.statuses[3:] for problem in status.problems}
+    assert codes == {Code.ALTERNATING}

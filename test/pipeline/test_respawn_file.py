@@ -52,18 +52,42 @@ def test_the_revolutions_carry_on(path, degrees, last, following):
 
 
 def test_the_file_is_written_only_when_the_heading_has_moved_by_ten_degrees(path):
-    file, timeline = RespawnFile(path), Timeline(wrap='continuous')
-    written = []
+    timeline, written = Timeline(wrap='continuous'), []
+    file = RespawnFile(path, lambda: timeline.time)
     for heading in 0, 9, 11, 20:
         path.unlink(missing_ok=True)
-        file.save({}, {'': timeline.send(heading=heading).input})
+        file.save({}, {'': timeline.wait(2).send(heading=heading).input})
         written.append(path.exists())
     assert written == [True, False, True, False]
     assert list(path.parent.iterdir()) == []
 
 
+@pytest.mark.parametrize(('rate', 'stops', 'turned', 'is_doubtful'), [
+    (57, False, 228, True), (-57, False, -228, True), (40, False, 160, False),
+    (57, False, 0, False), (57, True, -100, False), (9, False, -170, False),
+    (11, False, -170, True),
+])
+def test_a_body_that_may_have_made_a_revolution_unseen_is_doubtful(
+    path, rate, stops, turned, is_doubtful,
+):
+    before, after = Timeline(wrap='continuous'), Timeline(wrap='continuous')
+    file = RespawnFile(path, lambda: before.time)
+    for step in *range(11), *[10] * stops:
+        file.save({}, {'': before.wait(0.2).send(heading=rate * step / 5).input})
+    file.save({}, {'': before.input})
+    file = RespawnFile(path, lambda: before.time + 4)
+    file.restore('', after.input)
+    file.save({}, {'': after.input})
+    file.save({}, {'': after.send(heading=2 * rate + turned).input})
+    for each in file, RespawnFile(path):
+        assert ['whole revolutions' in p.text for p in each.problems('')] == [True] * is_doubtful
+    file.accept('')
+    assert file.problems('') == []
+
+
 def whole(**parts):
-    return json.dumps({'parameters': {}, 'inputs': {}, 'lost': '', 'accepted': [], **parts})
+    return json.dumps({
+        'parameters': {}, 'inputs': {}, 'lost': '', 'accepted': [], 'miscounted': [], **parts})
 
 
 @pytest.mark.parametrize('text', [
@@ -93,6 +117,7 @@ def test_a_state_that_cannot_be_written_is_doubtful_until_it_can(path):
     file.save({}, {})
     (problem,) = file.problems('')
     assert problem.state is State.DOUBTFUL and 'cannot be written' in problem.text
+    assert '(No such file or directory)' in problem.text
     path.parent.mkdir()
     file.save({}, {})
     assert file.problems('') == [] and RespawnFile(path).is_respawn
