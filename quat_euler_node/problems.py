@@ -34,6 +34,9 @@ class State(Enum):
         return self.is_error or self in (State.WAITING, State.PAUSED)
 
 
+_WORST_FIRST = list(State)
+
+
 class Code(Enum):
     """What kind of problem it is. Logic and tests go by this, and never by the text."""
 
@@ -142,8 +145,7 @@ class Problem:
 
 def worst_state(problems: Iterable[Problem]) -> State:
     """Return the state that some problems add up to."""
-    states = {problem.state for problem in problems}
-    return next((state for state in State if state in states), State.OK)
+    return min([problem.state for problem in problems], key=_WORST_FIRST.index, default=State.OK)
 
 
 def launch_arguments(settings: Mapping[str, object]) -> str:

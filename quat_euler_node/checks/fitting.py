@@ -25,7 +25,9 @@ IDENTITY_WEIGHT = 0.01
 _SIGNED_PERMUTATIONS = np.array([
     np.eye(3)[list(order)] * signs
     for order, signs in product(permutations(range(3)), product((1, -1), repeat=3))])[1:]
-_RIGHT_ANGLE_ROTATIONS = _SIGNED_PERMUTATIONS[np.linalg.det(_SIGNED_PERMUTATIONS) > 0]
+# In a rotation, the cross product of x and y is z.
+_RIGHT_ANGLE_ROTATIONS = np.array([
+    rows for rows in _SIGNED_PERMUTATIONS if np.array_equal(np.cross(rows[0], rows[1]), rows[2])])
 
 
 @dataclass

@@ -21,7 +21,7 @@ from quat_euler_node.settings import Settings
 
 # Batches wait until they cover nearly a block, or hold this many samples.
 MAX_WAIT_SECONDS = (BLOCK_WINDOWS - 1) * WINDOW_SECONDS
-MAX_WAITING_SAMPLES = 4096
+MAX_WAITING_SAMPLES = 1000
 
 _CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
 

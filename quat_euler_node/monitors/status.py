@@ -1,26 +1,22 @@
 """What the problems of one input add up to."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from quat_euler_node.problems import Code, Problem, State, worst_state
+from quat_euler_node.problems import Problem, State, worst_state
 
 
-@dataclass(frozen=True)
 class Status:
     """The problems that hold now, and the state that they give."""
 
-    problems: Sequence[Problem] = ()
-
-    @property
-    def state(self) -> State:
-        """The worst state that holds."""
-        return worst_state(self.problems)
+    def __init__(self, problems: Sequence[Problem] = ()) -> None:
+        """Find the worst state that holds."""
+        self.problems = problems
+        self.state = worst_state(problems)
 
     def states(self) -> list[State]:
         """Return the states to show, the worst first. While no sample comes, only that matters."""
-        if self.state.is_silent or self.state is State.OK:
+        if self.state is State.OK or self.state.is_silent:
             return [self.state]
         found = {problem.state for problem in self.problems}
         return [state for state in State if state in found and state is not State.OK]
@@ -60,9 +56,10 @@ class History:
 
 def by_key(problems: Iterable[Problem]) -> dict[Hashable, Problem]:
     """Give each problem a key that stays the same while it lasts, although its text changes."""
-    seen: Counter[Code] = Counter()
     keyed: dict[Hashable, Problem] = {}
     for problem in problems:
-        keyed[problem.code, seen[problem.code]] = problem
-        seen[problem.code] += 1
+        number = 0
+        while (problem.code, number) in keyed:
+            number += 1
+        keyed[problem.code, number] = problem
     return keyed

@@ -19,7 +19,7 @@ _MIN_SQUARED_LENGTH = (1 - LENGTH_TOLERANCE) ** 2
 _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 
 # A recorded sample keeps its message alive, so a batch ends at this many samples or bytes.
-MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 1000, 1_000_000
+MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
 
 # How many more objects than at the last collection start the next. Python's default is 700.
 _GC_THRESHOLD = 50_000

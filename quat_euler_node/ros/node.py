@@ -24,11 +24,13 @@ from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 
-# So that many sources stay cheap, a tick visits a few in turn, but each at least once a second.
-_MIN_VISITS = 4
+# Up to this many sources are all visited at each tick. So that more stay cheap, they take turns:
+# a tick visits at least _MIN_VISITS, and each source has its turn at least once a second.
+_FEW_SOURCES, _MIN_VISITS = 4, 2
 
-# Without a reason, the graph is asked about publishers in two visits of a tick, or one in five.
-_THOROUGH_VISITS, _MAX_THOROUGH_INTERVAL = 2, 5
+# To ask the graph about publishers is slow. Without a reason, it is done twice in a tick for few
+# sources, and at every fifth visit for many.
+_THOROUGH_VISITS, _THOROUGH_INTERVAL = 2, 5
 
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
 _RECOUNT, _MAX_RECOUNT = 0.01, 0.1
@@ -123,8 +125,11 @@ class QuatEulerNode(Node):
     def _tick(self) -> None:
         self._log(self._shared.tick(self._is_working))
         count = len(self._sources)
-        visits = min(count, max(_MIN_VISITS, math.ceil(count * TICK)))
-        thorough_interval = min(math.ceil(visits / _THOROUGH_VISITS), _MAX_THOROUGH_INTERVAL)
+        if count <= _FEW_SOURCES:
+            visits, thorough_interval = count, math.ceil(count / _THOROUGH_VISITS)
+        else:
+            visits = max(_MIN_VISITS, math.ceil(count * TICK))
+            thorough_interval = _THOROUGH_INTERVAL
         for _ in range(visits):
             lap, index = divmod(self._visits, count)
             self._visits += 1

@@ -143,8 +143,8 @@ def judge_offset(result: Result, heading: Heading, offset: Offset) -> None:
 
     if result.reference.kind is Kind.GNSS:
         result.notes.append(
-            f"The offset from {name} includes the mount's yaw, the magnetic declination and sideslip "
-            'together. It assumes that the vehicle mostly moves forwards.')
+            f"The offset from {name} includes the mount's yaw, the magnetic declination and "
+            'sideslip together. It assumes that the vehicle mostly moves forwards.')
     else:
         result.notes.append(
             "The offset from its own track includes the mount's yaw and sideslip together. It "

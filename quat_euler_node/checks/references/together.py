@@ -38,7 +38,7 @@ def judge_all(
                 'direction as in this run.')
         elif result.reference.kind is Kind.GNSS:
             result.notes.append(
-                'That heading_offset_deg is valid for other runs only if the heading always has the '
+                'That heading_offset_deg is valid later only if the heading always has the '
                 'same zero. A compass does, and wheel odometry does not.')
     return results
 
