@@ -110,7 +110,7 @@ class Robot:
                 next_send = monotonic() + 0.02
                 for publisher, message in sending:
                     publisher.publish(message() if callable(message) else message)
-            self._executor.spin_once(timeout_sec=0.01)
+            self._executor.spin_once(timeout_sec=max(next_send - monotonic(), 0.001))
         return value
 
     def wait_for_log(self, text, sending=()):

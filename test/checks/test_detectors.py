@@ -276,6 +276,16 @@ class TestJumps:
         assert jumps(run, split=100) == []
         assert jumps(stepped(run, 1, at=12), split=100) == [(20, 90)]
 
+    def test_a_filter_that_leaves_the_identity_at_once_has_five_seconds_too(self):
+        run = stepped(turning(0, 9, heading=0), 1, at=0.5)
+        assert jumps(stepped(run, 90, at=4.9)) == []
+        assert jumps(stepped(run, 90, at=5.1)) == [(5.1, 90)]
+
+    @pytest.mark.parametrize(('steps', 'count'), [([1, 0, 1, 0, 0], 35), ([1, 1, 0, 1, 0], 0)])
+    def test_steps_are_jumps_while_they_are_the_fewer(self, steps, count):
+        headings = np.concatenate([[1], 1 + np.cumsum(steps * 18)])
+        assert len(jumps(replace(turning(0, 9), q=about(2, headings)))) == count
+
     def test_a_quaternion_that_is_updated_once_a_second_does_not_jump(self):
         run = turning(1, 12)
         assert jumps(replace(run, q=run.q[np.arange(121) // 10 * 10]), split=78) == []

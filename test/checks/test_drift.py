@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from motions import FAULTS, Run, about, from_angles, inverse, product, sliding
+from quat_euler_node.checks.bias import BiasEstimator
+from quat_euler_node.checks.drift import find_drift
 from quat_euler_node.checks.stamps import TimeBase
 from quat_euler_node.checks.verdict import Reason
 from quat_euler_node.problems import Code
@@ -177,3 +179,7 @@ def test_a_live_check_goes_on_while_the_heading_starts_to_slide():
     assert judged(run).verdict.is_final
     assert not judged(sliding_after(run, 2, at=6)).verdict.is_final
     assert not judged(turning(weaving, 12)).verdict.is_final
+
+
+def test_with_no_track_there_is_no_drift():
+    assert find_drift(None, BiasEstimator(np.array([0.0, 0.0, 1.0]))) is None

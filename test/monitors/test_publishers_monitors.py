@@ -1,6 +1,7 @@
 """Samples that alternate, come twice or change their frame."""
 
 from itertools import count, cycle
+import math
 
 import pytest
 
@@ -29,6 +30,13 @@ def test_the_size_of_a_jump_that_counts(publishers, degrees, is_doubtful):
 def test_flips_of_one_publisher_are_not_blamed_on_two(publishers, flips, advice):
     text = alternating(40, publishers).status.describe()
     assert advice in text and ('flips' in text) == flips and ('Stop' in text) != flips
+
+
+@pytest.mark.parametrize('length', [0.991, 1.009, 1e-9, 0.51])
+def test_the_length_of_the_quaternions_hides_no_jump(length):
+    half = math.radians(10.1) / 2
+    both = cycle([(0, 0, 0, length), (0, 0, length * math.sin(half), length * math.cos(half))])
+    assert Timeline().stream(2, 50, lambda: {'q': next(both)}).times(Code.ALTERNATING)
 
 
 def test_jumps_are_found_across_batches_and_the_doubt_ends():

@@ -153,3 +153,8 @@ def test_eight_turns_are_needed(seconds, is_fitted):
 def test_the_helpers():
     assert mean_direction(np.array([170, -150, 550])) == pytest.approx(-170)
     assert running_median(np.array([9, 1, 2, 30, 4, 5, 6])).tolist() == [2, 2, 4, 4, 5, 5, 5]
+
+
+def test_with_no_turn_at_all_every_direction_is_possible():
+    line = fit_line(pair_of([0] * 20, [0] * 20))
+    assert line == Line(math.pi / 4, math.pi / 2, 1.0, (0, 0)) and not line.is_known
