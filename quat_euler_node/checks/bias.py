@@ -3,12 +3,12 @@
 from collections import deque
 from enum import Enum
 import math
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from quat_euler_node.checks.windows import Windows
+from quat_euler_node.core.medians import median
 
 # A rest lasts for this many whole windows in a row, which is 2 s.
 REST_WINDOWS = 5

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from statistics import median
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from quat_euler_node.checks.hypotheses import UPS, Hypothesis, given_hypothesis,
 from quat_euler_node.checks.vectors import rotation_matrices, yaw
 from quat_euler_node.checks.windows import Windows
 from quat_euler_node.core.axes import axes_named
+from quat_euler_node.core.medians import median
 from quat_euler_node.core.quaternions import Components, normalized
 
 # A robot is upright if it is, on average, within 45 degrees of level.

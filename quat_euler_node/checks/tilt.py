@@ -2,7 +2,6 @@
 
 from collections import deque
 import math
-from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from quat_euler_node.checks.gravity import feels_gravity
 from quat_euler_node.checks.vectors import angle_between, dot, length
 from quat_euler_node.checks.windows import Windows
+from quat_euler_node.core.medians import median_low
 
 # Healthy sensors are 2 to 10 degrees off. To lean by this much takes 2.6 m/s².
 MIN_TILT_ERROR = math.radians(15)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 import math
 from operator import sub
-from statistics import median
 
+from quat_euler_node.core.medians import median
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.settings import AUTO, NONE, Settings
@@ -51,6 +51,7 @@ class ArrivalHistory(Monitor):
         self.groups: deque[Group] = deque(maxlen=_MAX_GROUPS)
         self.count = 0
         self.last = -math.inf
+        self.period = 0.0  # the seconds between groups
         self.connected_at = math.nan  # the last time at which there was no publisher
         self.timeout = DEFAULT_MAX_AGE  # the seconds of silence after which the input is stale
         self.usual_timeout = DEFAULT_MAX_AGE  # the same by its rate alone, whatever max_age is
@@ -79,7 +80,10 @@ class ArrivalHistory(Monitor):
         if arrivals:
             self._add(arrivals)
         if self.new_groups:
-            self.usual_timeout = max(DEFAULT_MAX_AGE, _TIMEOUT_PERIODS * self.period())
+            # One long interval is an outage, and not a slow topic.
+            intervals = [seconds for _, seconds in islice(self._latest_intervals(), 2)]
+            self.period = min(intervals, default=0.0)
+            self.usual_timeout = max(DEFAULT_MAX_AGE, _TIMEOUT_PERIODS * self.period)
             self.is_stream = self.is_stream or self.rate() >= STREAM_RATE
 
         is_held = context.is_latched and self.count > 0 and not self.is_stream
@@ -90,10 +94,6 @@ class ArrivalHistory(Monitor):
             self.timeout = self.usual_timeout
         else:
             self.timeout = math.inf
-
-    def period(self) -> float:
-        """Return the seconds between groups. One long interval is an outage, and is not used."""
-        return min((seconds for _, seconds in islice(self._latest_intervals(), 2)), default=0.0)
 
     def rates(self, count: int) -> list[float]:
         """Return the samples per second of the latest groups that are complete."""

@@ -35,17 +35,18 @@ class SilenceMonitor(Monitor):
         if arrivals.count != self._count or not context.is_matched or self._heard_at is None:
             self._count, self._heard_at = arrivals.count, context.wall
         real_silence = context.wall - self._heard_at
-        problem = self._present_silence(context, real_silence) or self._past_silence(context)
-        self._was_overdue = self._silence(context) > arrivals.timeout
+        silence = context.silence(max(arrivals.last, arrivals.connected_at), context.now)
+        problem = self._present_silence(context, silence, real_silence)
+        problem = problem or self._past_silence(context)
+        self._was_overdue = silence > arrivals.timeout
         self._timeout = arrivals.timeout
         if problem is None:
             return []
         return [problem]
 
-    def _silence(self, context: Context) -> float:
-        return context.silence(max(self._arrivals.last, self._arrivals.connected_at), context.now)
-
-    def _present_silence(self, context: Context, real_silence: float) -> Problem | None:
+    def _present_silence(
+        self, context: Context, silence: float, real_silence: float,
+    ) -> Problem | None:
         arrivals = self._arrivals
         if not context.is_matched:
             text = ''
@@ -53,7 +54,6 @@ class SilenceMonitor(Monitor):
                 text = 'The input has stopped: its publisher is gone.'
             return self._waiting(Code.NO_PUBLISHER, text)
 
-        silence = self._silence(context)
         has_sent = arrivals.last >= arrivals.connected_at or (
             arrivals.count > 0 and arrivals.is_sporadic)
         if silence > arrivals.timeout:

@@ -22,7 +22,7 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
 
 # How many more objects than at the last collection start the next. Python's default is 700.
-_GC_THRESHOLD = 50_000
+_GC_THRESHOLD = 10_000
 
 _new_tuple = tuple.__new__  # half the cost of a named tuple's own constructor
 

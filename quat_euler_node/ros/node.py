@@ -29,8 +29,8 @@ from quat_euler_node.settings.files import repeated_values
 _FEW_SOURCES, _MIN_VISITS = 4, 2
 
 # To ask the graph about publishers is slow. Without a reason, it is done twice in a tick for few
-# sources, and at every fifth visit for many.
-_THOROUGH_VISITS, _THOROUGH_INTERVAL = 2, 5
+# sources, and at every tenth visit for many.
+_THOROUGH_VISITS, _THOROUGH_INTERVAL = 2, 10
 
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
 _RECOUNT, _MAX_RECOUNT = 0.01, 0.1

@@ -7,7 +7,7 @@ from quat_euler_node.monitors.log import LogLine, LogThrottle, log_lines
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.problems import Code
 from quat_euler_node.ros.inputs.graph import Survey
-from quat_euler_node.ros.inputs.matching import Matcher
+from quat_euler_node.ros.inputs.matching import EndpointInfo, Matcher
 
 UNNUMBERED = (
     'messages come without sequence numbers here, so lost counts only what the middleware '
@@ -27,6 +27,7 @@ class InputLog:
         """Start with nothing told."""
         self._survey, self._matcher, self._input = survey, matcher, source
         self._throttle = LogThrottle()
+        self._told_request: EndpointInfo | None = None
         self._label = matcher.topic
         settings = source.settings
         if settings.parent_frame:  # several chains may share one topic
@@ -41,7 +42,8 @@ class InputLog:
 
     def _about_the_subscription(self) -> Iterator[LogLine]:
         request, layout = self._matcher.subscribed, self._input.pipeline.layout
-        if request and layout:
+        if request and layout and request != self._told_request:
+            self._told_request = request
             what = f'field {format_path(layout.path) or "(the whole message)"}'
             if self._input.settings.parent_frame:
                 what = 'a chain'

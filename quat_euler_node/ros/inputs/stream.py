@@ -92,7 +92,7 @@ class Stream:
         arrivals = self.input.arrivals
         if self.input.counts.samples != arrivals.count:
             return False
-        limit = max(_QUIET_SECONDS, _QUIET_PERIODS * arrivals.period())
+        limit = max(_QUIET_SECONDS, _QUIET_PERIODS * arrivals.period)
         return self._clock.is_paused or self._clock.time - arrivals.last > limit
 
     def _context(self) -> Context:
