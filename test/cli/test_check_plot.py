@@ -19,6 +19,12 @@ DRIVE = corners()
 TURNED = 60  # from the start of the drive to its end
 
 
+@pytest.fixture(autouse=True)
+def same_random_numbers():
+    """Keep a test from depending on which others have used the drive before it."""
+    DRIVE.random = corners().random
+
+
 def odometry(clock=0, **errors):
     times, values = DRIVE.heading(**EXACT, **errors)
     return Reference('/odom', Kind.ORIENTATION, timeline(times, values, times + clock))
@@ -86,6 +92,6 @@ def test_a_healthy_difference_looks_flat():
 
     assert draw(*report_of(odometry(drift=1))).axes[1].get_ylim() == (-45, 45)
     wandering = draw(*report_of(odometry(), drift=40)).axes[1]
-    assert 'it wanders by 31° against /odom' in [text.get_text() for text in wandering.texts]
+    assert 'it wanders by 32° against /odom' in [text.get_text() for text in wandering.texts]
     (text,) = draw(*report_of()).axes[1].texts
     assert 'nothing to compare' in text.get_text()

@@ -10,6 +10,12 @@ from quat_euler_node.problems import Code
 DRIVE = corners()
 
 
+@pytest.fixture(autouse=True)
+def same_random_numbers():
+    """Keep a test from depending on which others have used the drive before it."""
+    DRIVE.random = corners().random
+
+
 def topic(name, **errors):
     return Reference(name, Kind.ORIENTATION, timeline(*DRIVE.heading(**errors)))
 
