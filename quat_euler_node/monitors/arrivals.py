@@ -62,7 +62,7 @@ class ArrivalHistory(Monitor):
 
     def observe(self, batch: Batch) -> None:
         """Take note of valid samples."""
-        self._new += batch.arrivals.tolist()
+        self._new += batch.trace[:, 0].tolist()
 
     def add(self, arrival: float) -> None:
         """Take note of a sample that is in no batch, because it was dropped."""

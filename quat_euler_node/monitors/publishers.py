@@ -18,9 +18,6 @@ from quat_euler_node.settings import Settings
 # Where several are known to publish, every jump above noise counts.
 _MIN_JUMP_OF_SEVERAL = math.radians(3)
 
-# A small angle is twice the distance between unit quaternions. A sample's may be half as long.
-_MAX_ANGLE_PER_DISTANCE = 4.1
-
 _FLIPS = 'as the pose of a small or distant fiducial marker does'
 
 # Duplicates are looked for among this many samples of this many seconds. This many must differ.
@@ -45,19 +42,15 @@ class AlternationMonitor(Monitor):
         """Start with nothing seen."""
         super().__init__(settings)
         self._alternation = Alternation()
-        self._last: Quadruple | None = None
+        self._last: np.ndarray | None = None
 
     def observe(self, batch: Batch) -> None:
         """Find the jumps, which are few, and look at those."""
-        quaternions = [sample.quaternion for sample in batch.samples]
-        quaternions.insert(0, self._last or quaternions[0])
-        self._last = quaternions[-1]
-        # Most batches need no more than this cheap test.
-        distance = max(map(math.dist, quaternions, quaternions[1:]))
-        if _MAX_ANGLE_PER_DISTANCE * distance < self._alternation.min_jump:
-            return
-        q = np.array(quaternions)
-        q /= np.linalg.norm(q, axis=1, keepdims=True)
+        q = batch.trace[:, 1:]
+        q = q / np.sqrt(np.einsum('ni,ni->n', q, q))[:, None]
+        if self._last is not None:
+            q = np.concatenate([self._last, q])
+        self._last = q[-1:].copy()
         cosines = np.abs(np.einsum('ni,ni->n', q[:-1], q[1:]))
         for index in np.flatnonzero(cosines < math.cos(self._alternation.min_jump / 2)):
             self._alternation.see_step(q[index].tolist(), q[index + 1].tolist())

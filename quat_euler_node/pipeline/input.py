@@ -98,6 +98,8 @@ class Input:
 
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the problems that others found."""
+        # Duplicates show only in samples that follow each other.
+        self.pipeline.keeps_all = (context.publishers or 0) > 1
         self.pipeline.flush()
         problems: list[Problem] = []
         for monitor in self._counter_monitors:

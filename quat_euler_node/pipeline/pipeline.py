@@ -5,7 +5,7 @@ import gc
 from typing import Protocol
 
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
-from quat_euler_node.messages.batch import Batch
+from quat_euler_node.messages.batch import Batch, pack_trace
 from quat_euler_node.messages.drops import why_invalid
 from quat_euler_node.messages.layout import NO_STAMP, Layout, Stamp, View
 from quat_euler_node.messages.sample import Sample
@@ -20,6 +20,14 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 
 # A recorded sample keeps its message alive, so a batch ends at this many samples or bytes.
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
+
+# To keep a sample costs more than to convert it. So of a fast input only every n-th is kept whole:
+# one in about this many seconds by the stamps, and at least one in this many samples.
+_KEPT_PERIOD, MAX_STRIDE = 0.0125, 16
+
+# The rate is found from batches of at least this many samples. Stamps that are closer together
+# than these seconds may be in the wrong unit, which the monitors must be able to see.
+_MIN_TIMED_SAMPLES, _MIN_PERIOD = 32, 0.0002
 
 # How many more objects than at the last collection start the next. Python's default is 700.
 _GC_THRESHOLD = 10_000
@@ -54,6 +62,7 @@ class Pipeline:
         self.last: Sample | None = None
         self.wants_tare = settings.tare  # of the next sample
         self.finds_restarts = True  # a source that knows better calls `restart` itself
+        self.keeps_all = False  # whether the monitors need every sample whole
         self.on_tare: Callable[[], None] = lambda: None
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
@@ -61,6 +70,9 @@ class Pipeline:
         self._last_stamp = NO_STAMP
         self._recorded: list[Sample] = []
         self._recorded_bytes = 0
+        self._trace = bytearray()
+        self._stride = self._until_kept = 1
+        self._kept_view: View | None = None
 
     def set_layout(self, layout: Layout) -> None:
         """Take the samples that follow to be of this message type."""
@@ -96,15 +108,15 @@ class Pipeline:
         elif stamp != NO_STAMP:
             self._step_back(stamp)
 
-        converter = self._converter
-        self.last = sample = _new_tuple(Sample, (
-            stamp, self._clock.now(), q, converter.from_floats(x, y, z, w), view, data, converter))
+        converter, arrival = self._converter, self._clock.now()
+        self.last = sample = _new_tuple(
+            Sample, (stamp, arrival, q, converter.from_floats(x, y, z, w), view, data, converter))
         self.counts.converted += 1
         self._sink(sample)
-        self._recorded.append(sample)
-        self._recorded_bytes += len(data)
-        if len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES:
-            self.flush()
+        self._trace += pack_trace(arrival, x, y, z, w)
+        self._until_kept -= 1
+        if not self._until_kept or view is not self._kept_view:
+            self._keep(sample, len(data))
 
     def drop(self, code: Code, advice: str = '') -> None:
         """Count a sample that cannot be converted. `advice` replaces the usual advice."""
@@ -121,11 +133,15 @@ class Pipeline:
 
     def flush(self) -> None:
         """Show the monitors the samples that they have not seen."""
-        if self._recorded and self.layout:
-            batch = Batch(self._recorded, self.layout, self.calibration.axes)
-            self._recorded, self._recorded_bytes = [], 0
-            for monitor in self.monitors:
-                monitor.observe(batch)
+        if not (self._recorded and self.layout and self.last):
+            return
+        if self._until_kept < self._stride:
+            self._recorded.append(self.last)
+        batch = Batch(self._recorded, self.layout, self.calibration.axes, self._trace)
+        self._recorded, self._recorded_bytes, self._trace = [], 0, bytearray()
+        self._stride, self._until_kept = self._stride_after(batch), 1
+        for monitor in self.monitors:
+            monitor.observe(batch)
 
     def refresh(self) -> None:
         """Hand on the last sample again if the calibration has changed. That is no new sample."""
@@ -141,6 +157,23 @@ class Pipeline:
         self._converter.reset()
         for monitor in self.monitors:
             monitor.restart()
+
+    def _keep(self, sample: Sample, size: int) -> None:
+        self._until_kept, self._kept_view = self._stride, sample.view
+        self._recorded.append(sample)
+        self._recorded_bytes += size
+        if len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES:
+            self.flush()
+
+    def _stride_after(self, batch: Batch) -> int:
+        """Return the n for which every n-th sample of the next batch is kept whole."""
+        count, first, last = len(batch.trace), batch.samples[0].stamp, batch.last.stamp
+        if self.keeps_all or count < _MIN_TIMED_SAMPLES:
+            return 1
+        period = (last[0] - first[0] + (last[1] - first[1]) / 1e9) / (count - 1)
+        if period < _MIN_PERIOD:
+            return 1
+        return min(max(int(_KEPT_PERIOD / period), 1), MAX_STRIDE)
 
     def _step_back(self, stamp: Stamp) -> None:
         """Start a new series if the stamp is over a second early."""

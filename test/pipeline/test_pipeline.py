@@ -1,6 +1,6 @@
 """Series, batches, tares and rates, on a fake clock."""
 
-from itertools import count
+from itertools import count, cycle
 import math
 
 import pytest
@@ -233,3 +233,46 @@ def test_a_name_that_never_appears_is_an_error_unless_it_may_yet_be_detected(tf2
     source.topic.feed(serialize_message(tf2.TFMessage(transforms=[transform('a')])))
     problem = source.explain_silence()
     assert (problem and (problem.code, problem.state)) == (state and (Code.NAME_NOT_FOUND, state))
+
+
+class Collector(Monitor):
+
+    def __init__(self):
+        self.batches = []
+
+    def observe(self, batch):
+        self.batches.append(batch)
+
+
+def second_batch(rate, size=101, publishers=1, frame_of=lambda n: 'imu'):
+    collector = Collector()
+    source = Input(Settings(degrees=True), id, FakeClock(), extra_monitors=[collector])
+    source.topic.attach(reader(Imu, source.settings))
+    for lap in 0, size:
+        for n in range(size):
+            source.topic.feed(packed_imu(7.9 + (lap + n) / rate, heading=n, frame=frame_of(n)))
+        source.review(Context(0, publishers))
+    return collector.batches[1]
+
+
+@pytest.mark.parametrize(('rate', 'size', 'publishers', 'stride'), [
+    (150, 101, 1, 1), (200, 101, 1, 2), (200, 100, None, 2), (1000, 101, 1, 12), (4000, 97, 1, 16),
+    (6000, 101, 1, 1), (1000, 31, 1, 1), (1000, 32, 1, 12), (1000, 101, 2, 1)])
+def test_of_a_fast_input_every_nth_sample_is_kept_whole_and_all_are_traced(
+    rate, size, publishers, stride,
+):
+    batch = second_batch(rate, size, publishers)
+    assert [round(sample.angles[0]) for sample in batch.samples] == [
+        *range(0, size - 1, stride), size - 1]
+    assert batch.trace[:, 3] == pytest.approx([math.sin(math.radians(n / 2)) for n in range(size)])
+
+
+def test_a_sample_with_another_frame_is_always_kept():
+    batch = second_batch(1000, frame_of=lambda n: 'other' if n == 5 else 'imu')
+    assert [sample.view.frame for sample in batch.samples[:3]] == ['imu', 'other', 'imu']
+
+
+def test_a_fast_input_is_judged_like_any_other():
+    headings = cycle([0, 40])
+    timeline = running(1, 1000).stream(1, 1000, lambda: {'heading': next(headings)})
+    assert timeline.times(Code.ALTERNATING) and timeline.value('rate (Hz)') == '1000.0'
