@@ -49,7 +49,7 @@ def draw(report: Report, heading: Heading | None) -> Figure:
     figure.suptitle(
         f'{report.topic}: {report.result.value}', x=0.01, ha='left', fontsize=17, weight='bold',
         color=_VERDICT_COLOURS[report.result], parse_math=False)
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=[5, 4])
+    top, bottom = figure.subplots(2, sharex=True, gridspec_kw={'height_ratios': [5, 4]})
     top.set_title(_summary(report), loc='left', fontsize=10.5, pad=8, parse_math=False)
     top.set_ylabel('heading, unwrapped\n(the lines should lie on each other)')
     bottom.set_ylabel('heading minus reference\n(it should stay near 0°)')
