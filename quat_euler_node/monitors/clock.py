@@ -30,10 +30,14 @@ class LiveClock:
 
     def __init__(
         self, ros_time: Callable[[], int], is_simulated: Callable[[], bool],
-        stall_advice: str = '', wall: Callable[[], float] = time.monotonic,
+        stall_advice: Callable[[], str] = str, wall: Callable[[], float] = time.monotonic,
         cpu: Callable[[], float] = time.process_time,
     ) -> None:
-        """Take the node's clock, in nanoseconds, and what tells whether it follows /clock."""
+        """
+        Take the node's clock, in nanoseconds, and what tells whether it follows /clock.
+
+        :param stall_advice: says what to do about a blocked node. It is called only after one.
+        """
         self._ros_time, self._is_simulated = ros_time, is_simulated
         self._stall_advice = stall_advice
         self._read_wall, self._read_cpu = wall, cpu
@@ -104,6 +108,6 @@ class LiveClock:
         if cpu_seconds > seconds / 2:
             cause = 'it was busy. Give its largest input a node of its own, or give it more CPU.'
         else:
-            cause = f'it was blocked, paused or given no CPU. {self._stall_advice}'
+            cause = f'it was blocked, paused or given no CPU. {self._stall_advice()}'
         text = f'The node stalled for {seconds:.1f} s: {cause}'
         self._stall = Problem(Code.NODE_STALLED, State.STALLED, text, self.stalls)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from quat_euler_node.monitors.clock import LiveClock
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.problems import Code
 from timeline import Timeline, running
@@ -35,6 +36,15 @@ def test_a_stall_with_the_cpu_in_use_is_called_busy(cpu, is_busy):
     timeline.cpu = 100
     timeline.stream(1, 100).cpu += cpu
     assert ('it was busy' in stall(timeline, 3).status.describe()) == is_busy
+
+
+def test_the_advice_is_not_worked_out_before_a_stall_because_that_costs_memory():
+    timeline, calls = Timeline(), []
+    clock = LiveClock(int, bool, lambda: calls.append('advice'), lambda: timeline.time, float)
+    for seconds, expected in (0.2, []), (3, ['advice']):
+        timeline.wait(seconds)
+        clock.tick(is_working=True)
+        assert calls == expected
 
 
 def test_a_stall_before_any_sample_does_not_matter():

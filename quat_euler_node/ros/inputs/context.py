@@ -19,7 +19,7 @@ class NodeContext:
         self.node = node
         self.clock = LiveClock(
             lambda: ros_clock.now().nanoseconds, lambda: ros_clock.ros_time_is_active,
-            stall_advice())
+            stall_advice)
         self.survey = Survey(node)
         self.trees = TfInputs(node, self.clock)
         self._throttle = LogThrottle()

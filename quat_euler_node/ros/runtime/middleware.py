@@ -87,7 +87,7 @@ def _release() -> str:
 
 @cache
 def _rclpy_major_version() -> str:
-    from importlib import metadata  # which is slow to import, and seldom needed
+    from importlib import metadata  # which takes over 1 MB, and is seldom needed
 
     try:
         return metadata.version('rclpy').partition('.')[0]
