@@ -65,14 +65,14 @@ class Input:
         self.converter = self.calibration.converter
 
         self.consistency = ConsistencyMonitor(settings, keeps_evidence)
-        self._monitors = [kind(settings) for kind in MONITORS]  # these see the valid samples
+        pipeline.monitors += [kind(settings) for kind in MONITORS]
         if settings.check:
-            self._monitors += [kind(settings) for kind in CHECKS]
-            self._monitors.append(self.consistency)
-        self._monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
-        # These go by counters, and are asked even before a valid sample has come.
+            pipeline.monitors += [kind(settings) for kind in CHECKS]
+            pipeline.monitors.append(self.consistency)
+        pipeline.monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
+        # The pipeline's monitors see the valid samples. These go by counters instead, and are
+        # asked even before a valid sample has come.
         self._counter_monitors: list[Monitor] = [DropMonitor(settings, self.counts)]
-        pipeline.monitors = self._monitors
 
         take: Take = pipeline.take
         self.mount: MountSource | None = None
@@ -98,14 +98,12 @@ class Input:
 
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the problems that others found."""
-        # Duplicates show only in samples that follow each other.
-        self.pipeline.keeps_all = (context.publishers or 0) > 1
-        self.pipeline.flush()
+        self._catch_up(context)
         problems: list[Problem] = []
         for monitor in self._counter_monitors:
             problems += monitor.problems(context)
         if self.counts.converted:
-            for monitor in self._monitors:
+            for monitor in self.pipeline.monitors:
                 problems += monitor.problems(context)
         problems = self._without_effects(problems)
         if not self.settings.check:
@@ -119,13 +117,13 @@ class Input:
     def finish(self) -> None:
         """Take note that no more messages will come. Review once more after this."""
         self.pipeline.flush()
-        for monitor in self._counter_monitors + self._monitors:
+        for monitor in self._counter_monitors + self.pipeline.monitors:
             monitor.finish()
 
     def values(self) -> dict[str, object]:
         """Return the figures for /diagnostics, by their keys."""
         values: dict[str, object] = {'jumps': 0}
-        for monitor in self._counter_monitors + self._monitors:
+        for monitor in self._counter_monitors + self.pipeline.monitors:
             values.update(monitor.values())
         values['unanswered'] = sum(source.unanswered for source in self._sources)
         values['tare (deg)'] = 'none'
@@ -149,6 +147,12 @@ class Input:
         if any(problem.code is Code.STAMPS for problem in self.status.problems):
             return None
         return sample.rates(self._rates.angular_velocity())
+
+    def _catch_up(self, context: Context) -> None:
+        """Bring the monitors up to date, before they are asked."""
+        # Several publishers may send duplicates, which show only in neighbouring samples.
+        self.pipeline.may_thin = (context.publishers or 0) < 2
+        self.pipeline.flush()
 
     def _without_effects(self, problems: list[Problem]) -> list[Problem]:
         """Leave out the findings that a root cause explains, and learn nothing from that time."""

@@ -11,7 +11,6 @@ from quat_euler_node.monitors.gaps import GapMonitor
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.rate import RateMonitor
 from quat_euler_node.monitors.silence import SilenceMonitor
-from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import Clock
 from quat_euler_node.problems import Problem, State
@@ -33,20 +32,12 @@ class LiveInput(Input):
         self.pipeline.on_drop = self.arrivals.add
         self.rate = RateMonitor(settings, self.arrivals)
         self.age = AgeMonitor(settings, self.source.explain_delay)
-        self._monitors += [self.arrivals, self.age]
+        self.pipeline.monitors += [self.arrivals, self.age]
         self._counter_monitors += [
             SilenceMonitor(settings, self.arrivals, lambda: explain() or self.explain_silence()),
             GapMonitor(settings, self.arrivals),
             self.rate,
         ]
-
-    def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
-        """Ask all the monitors, and return the status with the problems that others found."""
-        if context.is_latched:
-            self._refresh_latched()
-        self.pipeline.flush()
-        self.arrivals.update(context)
-        return super().review(context, others)
 
     def tare(self) -> None:
         """
@@ -65,6 +56,12 @@ class LiveInput(Input):
         if has_stopped or only_drops_follow:
             raise SettingError(f'its heading is not known now ({self.status.describe()})')
         self.pipeline.tare(self.last.quaternion)
+
+    def _catch_up(self, context: Context) -> None:
+        if context.is_latched:
+            self._refresh_latched()
+        super()._catch_up(context)
+        self.arrivals.update(context)
 
     def _refresh_latched(self) -> None:
         """Keep a latched output true after a tare, or a new mount or offset."""

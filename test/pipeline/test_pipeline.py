@@ -272,6 +272,15 @@ def test_a_sample_with_another_frame_is_always_kept():
     assert [sample.view.frame for sample in batch.samples[:3]] == ['imu', 'other', 'imu']
 
 
+def test_a_second_publisher_ends_the_thinning_at_the_next_review():
+    timeline, collector = running(1, 1000), Collector()
+    timeline.input.pipeline.monitors.append(collector)
+    timeline.publishers = 2
+    timeline.stream(0.5, 1000)
+    before, after = collector.batches
+    assert len(before) < len(before.trace) and len(after) == len(after.trace) == 200
+
+
 def test_a_fast_input_is_judged_like_any_other():
     headings = cycle([0, 40])
     timeline = running(1, 1000).stream(1, 1000, lambda: {'heading': next(headings)})
