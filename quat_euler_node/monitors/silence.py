@@ -71,7 +71,7 @@ class SilenceMonitor(Monitor):
         reason = self._explain()
         if reason and reason.state is State.MISCONFIGURED and silence > DEFAULT_MAX_AGE:
             return reason
-        return self._waiting(Code.NO_SAMPLE_YET, 'The publisher has sent no sample yet.')
+        return self._waiting(Code.NO_SAMPLE_YET, 'One is connected, but has sent no sample yet.')
 
     def _past_silence(self, context: Context) -> Problem | None:
         """Report a silence that became too long and then ended, both since the last call."""
