@@ -1,6 +1,7 @@
 """The formula of `geometry`, written out once for plain floats and once for numpy."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import atan2, nextafter, sqrt
 
 import numpy as np
@@ -19,13 +20,21 @@ def _lowest(geometry: Geometry, positive: bool) -> tuple[float, float]:
 
 
 def scalar_conversion(geometry: Geometry, positive: bool) -> Callable[..., Triple]:
-    """Return a function from four floats to three angles. A closure is the fastest form."""
+    """Return a function from four floats to three angles."""
+    return _closure(
+        geometry.matrix.tobytes(), geometry.middle_zero, geometry.middle_scale,
+        geometry.pole_ratio, geometry.unit, geometry.revolution, geometry.convention.inner_first,
+        *_lowest(geometry, positive))
+
+
+@lru_cache(maxsize=64)
+def _closure(
+    matrix: bytes, zero: float, scale: float, ratio: float, unit: float, revolution: float,
+    inner_first: bool, lowest_outer: float, lowest_inner: float,
+) -> Callable[..., Triple]:
+    """Return the fastest form. Equal conversions share one, so it stays in the CPU's cache."""
     (a0, a1, a2, a3), (b0, b1, b2, b3), (c0, c1, c2, c3), (d0, d1, d2, d3) = (
-        geometry.matrix.tolist())
-    zero, scale, ratio = geometry.middle_zero, geometry.middle_scale, geometry.pole_ratio
-    unit, revolution = geometry.unit, geometry.revolution
-    inner_first = geometry.convention.inner_first
-    lowest_outer, lowest_inner = _lowest(geometry, positive)
+        np.frombuffer(matrix).reshape(4, 4).tolist())
 
     def convert(q0: float, q1: float, q2: float, q3: float) -> Triple:
         a = a0 * q0 + a1 * q1 + a2 * q2 + a3 * q3  # u = a + ib
