@@ -27,7 +27,7 @@ def main() -> int:
 
             node = QuatEulerNode(argv=sys.argv)
             warn_of_unused_files(node, sys.argv)
-            spin([node], until=lambda: heartbeat() or signals.received())
+            spin([node], until=lambda: heartbeat() or signals.received(), outbox=node.outbox)
     except (RosError, SettingError) as error:
         print(f'quat_euler_node: {error}', file=sys.stderr)
         return 1

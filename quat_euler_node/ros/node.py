@@ -1,7 +1,6 @@
 """The node: orientation topics in, angles and diagnostics out."""
 
 from collections.abc import Sequence
-import math
 from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -13,6 +12,7 @@ from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.log import LogLine
+from quat_euler_node.pipeline.schedule import schedule
 from quat_euler_node.ros.inputs.context import NodeContext
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs.diagnostics import Diagnostics
@@ -20,17 +20,10 @@ from quat_euler_node.ros.outputs.topics import Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
 from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
+from quat_euler_node.ros.runtime.outbox import Outbox
 from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
-
-# Up to this many sources are all visited at each tick. So that more stay cheap, they take turns:
-# a tick visits at least _MIN_VISITS, and each source has its turn at least once a second.
-_FEW_SOURCES, _MIN_VISITS = 4, 2
-
-# To ask the graph about publishers is slow. Without a reason, it is done twice in a tick for few
-# sources, and at every tenth visit for many.
-_THOROUGH_VISITS, _THOROUGH_INTERVAL = 2, 10
 
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
 _RECOUNT, _MAX_RECOUNT = 0.01, 0.1
@@ -57,6 +50,7 @@ class QuatEulerNode(Node):
         """
         self._argv = argv
         super().__init__(node_name, **node_options)
+        self.outbox = Outbox()
         self._respawn = Respawn(self)
         try:
             given = self._given() | self._respawn.parameters
@@ -76,6 +70,7 @@ class QuatEulerNode(Node):
         self._respawn.restore(self._streams, self._settings.changes)
         offer_tare(self, self._streams, self._respawn.accept)
 
+        self._schedule = schedule(len(self._sources))
         self._visits = 0
         self._is_working = False
         # On a steady clock, so that faults are reported while simulated time stands still.
@@ -101,7 +96,8 @@ class QuatEulerNode(Node):
             return stream.input.rates(sample)
 
         recount = min(_RECOUNT * len(self._settings.inputs), _MAX_RECOUNT)
-        outputs = Outputs(self, prefix.replace('.', '/') + 'euler', settings, rates, recount)
+        topic = prefix.replace('.', '/') + 'euler'
+        outputs = Outputs(self, self.outbox, topic, settings, rates, recount)
         stream = Stream(self._shared, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
@@ -124,18 +120,11 @@ class QuatEulerNode(Node):
 
     def _tick(self) -> None:
         self._log(self._shared.tick(self._is_working))
-        count = len(self._sources)
-        if count <= _FEW_SOURCES:
-            visits, thorough_interval = count, math.ceil(count / _THOROUGH_VISITS)
-        else:
-            visits = max(_MIN_VISITS, math.ceil(count * TICK))
-            thorough_interval = _THOROUGH_INTERVAL
-        for _ in range(visits):
-            lap, index = divmod(self._visits, count)
+        for number, is_thorough in next(self._schedule):
             self._visits += 1
-            self._visit(self._sources[index], thorough=(lap + index) % thorough_interval == 0)
+            self._visit(self._sources[number], is_thorough)
         self._respawn.save()
-        if self._visits >= count:  # each input has a status
+        if self._visits >= len(self._sources):  # each input has a status
             self._diagnostics.publish(self._streams, self._shared.clock.wall)
 
     def _visit(self, source: _Source, thorough: bool) -> None:

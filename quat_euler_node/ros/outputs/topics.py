@@ -20,6 +20,7 @@ from quat_euler_node.ros.outputs.encoding import LITTLE_ENDIAN_CDR
 from quat_euler_node.ros.outputs.marker_topic import MarkerTopic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
+from quat_euler_node.ros.runtime.outbox import Outbox
 from quat_euler_node.settings import Settings
 
 
@@ -27,12 +28,12 @@ class Topic:
     """A reliable publisher, and how to make its message from a sample."""
 
     def __init__(
-        self, node: Node, name: str, message_type: type, depth: int,
+        self, node: Node, outbox: Outbox, name: str, message_type: type, depth: int,
         encode: Callable[[Sample], bytes | None],
     ) -> None:
         """Create the publisher, not latched."""
         self._create = partial(advertise, node, message_type, name)
-        self._node, self._depth, self._encode = node, depth, encode
+        self._node, self._outbox, self._depth, self._encode = node, outbox, depth, encode
         self.name = node.resolve_topic_name(name)
         self.sent: Sample | None = None
         self._publisher: Any = None
@@ -41,6 +42,7 @@ class Topic:
     def advertise(self, latched: bool) -> None:
         """Replace the publisher, since the QoS of one cannot change."""
         if self._publisher:
+            self._outbox.flush()
             self._node.destroy_publisher(self._publisher)
         self._publisher = self._create(qos_profile(self._depth, latched=latched))
         self.publish, self.subscribers = direct_calls(self._publisher)
@@ -50,15 +52,15 @@ class Topic:
         self.sent = sample
         data = self._encode(sample)
         if data:
-            self.publish(data)
+            self._outbox.send(self.publish, data)
 
 
 class Outputs:
     """`euler` and the topics under it. Those with no subscriber cost nothing per sample."""
 
     def __init__(
-        self, node: Node, name: str, settings: Settings, rates: Callable[[Sample], Triple | None],
-        recount: float,
+        self, node: Node, outbox: Outbox, name: str, settings: Settings,
+        rates: Callable[[Sample], Triple | None], recount: float,
     ) -> None:
         """Advertise all under a name such as 'imu/euler'. Count subscribers every `recount` s."""
         def under(leaf: str) -> str:
@@ -68,14 +70,19 @@ class Outputs:
                 return own
             return f'{node.resolve_topic_name(name)}/{leaf}'
 
-        depth = settings.depth
-        self.euler = Topic(node, name, Vector3Stamped, depth, _angles)
+        def topic(
+            full_name: str, message_type: type, encode: Callable[[Sample], bytes | None],
+        ) -> Topic:
+            return Topic(node, outbox, full_name, message_type, settings.depth, encode)
+
+        self._outbox = outbox
+        self.euler = topic(name, Vector3Stamped, _angles)
         self._markers = MarkerTopic(node, under('markers'), settings)
         self._extras = [
-            *(Topic(node, under(angle), Float64, depth, partial(_one_angle, column))
+            *(topic(under(angle), Float64, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
-            Topic(node, under('rates'), Vector3Stamped, depth, partial(_vector, rates)),
-            Topic(node, under('stddev'), Vector3Stamped, depth, partial(_vector, Sample.stddev)),
+            topic(under('rates'), Vector3Stamped, partial(_vector, rates)),
+            topic(under('stddev'), Vector3Stamped, partial(_vector, Sample.stddev)),
         ]
         self._optional: list[Topic | MarkerTopic] = [*self._extras, self._markers]
         self.names = [self.euler.name, *(topic.name for topic in self._optional)]
@@ -101,8 +108,8 @@ class Outputs:
             if view is not self._view:
                 self._view = view
                 self._pack, self._frame_bytes = encoding.vector3_stamped(view.frame)
-            self.euler.publish(
-                self._pack(LITTLE_ENDIAN_CDR, seconds, nanoseconds, self._frame_bytes, x, y, z))
+            data = self._pack(LITTLE_ENDIAN_CDR, seconds, nanoseconds, self._frame_bytes, x, y, z)
+            self._outbox.send(self.euler.publish, data)
         now = monotonic()
         if now > self._next_count:
             self._next_count = now + self._recount

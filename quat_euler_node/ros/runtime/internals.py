@@ -16,6 +16,8 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
 
+from quat_euler_node.ros.runtime.outbox import Outbox
+
 # How long one subscription is served before all else is, whatever its messages cost.
 _SLICE_NS = 10_000_000
 
@@ -62,8 +64,9 @@ def entities(nodes: Sequence[Node]) -> list[list[Any]]:
 class WaitSets:
     """Reused wait sets for nodes that have no clients, guard conditions or async callbacks."""
 
-    def __init__(self, nodes: Sequence[Node]) -> None:
+    def __init__(self, nodes: Sequence[Node], outbox: Outbox) -> None:
         """Size the wait sets for the entities that the nodes have now."""
+        self._outbox = outbox
         self.entities = entities(nodes)
         subscriptions, self._timers, self._services, self._waitables = self.entities
         self._handles = [subscription.handle for subscription in subscriptions]
@@ -110,11 +113,12 @@ class WaitSets:
 
     def _serve_subscriptions(self, deadline: int) -> None:
         narrow, handles = self._narrow, self._handles
+        add_subscription = narrow.add_subscription
         left = deadline - monotonic_ns()
         while left > 0:
             narrow.clear_entities()
             for handle in handles:
-                narrow.add_subscription(handle)
+                add_subscription(handle)
             narrow.wait(left)
             self._drain(narrow)
             left = deadline - monotonic_ns()
@@ -132,6 +136,8 @@ class WaitSets:
                     callback(taken[0])
                 if monotonic_ns() > end:
                     break
+                self._outbox.hold()  # the first is published at once; any others are a backlog
+            self._outbox.release()
         return bool(ready)
 
     def _run_others(self) -> bool:
