@@ -127,8 +127,13 @@ class Rig:
 @contextmanager
 def contender(
     program: str | Path, *arguments: str, sources: int = 0, traffic: Traffic = IMU,
+    folder: Path | None = None,
 ) -> Iterator[Rig]:
-    """Start a module or an executable, with `sources` inputs if any are asked for."""
+    """
+    Start a module or an executable, with `sources` inputs if any are asked for.
+
+    :param folder: where Python looks first for the module. By default it is the current one.
+    """
     namespace = next(_namespaces)
     names = [f's{n}' for n in range(sources)]
     command = [
@@ -137,7 +142,7 @@ def contender(
     if names:
         command += ['-p', f'sources:=[{",".join(names)}]']
         command += [word for name in names for word in ('-p', f'{name}.topic:={name}/orientation')]
-    with subprocess.Popen(command, preexec_fn=lambda: signal.alarm(_LIMIT)) as process:
+    with subprocess.Popen(command, cwd=folder, preexec_fn=lambda: signal.alarm(_LIMIT)) as process:
         try:
             rig = Rig(process, namespace, [f'{name}/' for name in names] or [''], traffic)
             yield rig
