@@ -117,7 +117,8 @@ def test_a_static_publisher_that_restarts_after_a_crash_is_no_doubt(robot, tf):
     robot.wait(lambda: subscribers() == 2)  # while the node asks the publishers again
     robot.wait(lambda: subscribers() == 1)
     assert robot.node.count_publishers('tf_static') == 2
-    assert robot.status().message == 'OK' and last_is(received, (20, 0, 0))()
+    # A killed peer can block Fast DDS for seconds, and the node then rightly says `stalled`.
+    assert robot.status('OK').message == 'OK' and last_is(received, (20, 0, 0))()
     assert 'doubtful' not in robot.log
 
 
