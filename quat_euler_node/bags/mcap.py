@@ -12,7 +12,7 @@ from quat_euler_node.bags.storage import Connection, DamageError, Definition
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _CHUNK_INDEX, _STATISTICS = 2, 3, 4, 5, 6, 8, 11
 
 _RECORD = Struct('<BQ')  # the opcode, and the size of what follows
-_MESSAGE_HEAD = Struct('<H4xQ8x')  # the channel, and the log time
+_MESSAGE_HEAD = Struct('<BQH4xQ8x')  # a record's start, the channel, and the log time
 _CHUNK_HEAD = Struct('<BQ16xQII')  # a record's start, full size, CRC, length of compression
 _ENDING = Struct('<BQQ8xI8s')  # the footer's start, the summary's position and CRC, the magic
 
@@ -46,7 +46,9 @@ class Mcap(ChunkedStorage):
 
     def _read_summary(self, summary: bytes) -> list[Chunk]:
         chunks, counts = [], {}
-        for opcode, start, end in _records(summary):
+        end = 0
+        while end < len(summary):
+            opcode, start, end = _record_at(summary, end)
             record = summary[start:end]
             if opcode == _CHUNK_INDEX:
                 start_time, position, size = unpack_from('<Q8xQQ', record)
@@ -103,15 +105,20 @@ class Mcap(ChunkedStorage):
 
     def _parse(self, chunk: Chunk, records: bytes, keys: Container[int]) -> Iterator[Row]:
         head, head_size, rank = _MESSAGE_HEAD.unpack_from, _MESSAGE_HEAD.size, chunk.position
-        for opcode, start, end in _records(records):
-            if opcode != _MESSAGE:
-                self._declare(opcode, records[start:end])
-            elif end - start < head_size:
+        end, limit, prefix_size = 0, len(records), _RECORD.size
+        while end < limit:
+            position, body = end, end + head_size
+            if body <= limit:  # nearly every record is a whole message, so try that first
+                opcode, size, key, time = head(records, position)
+                end = position + prefix_size + size
+                if opcode == _MESSAGE and body <= end <= limit:
+                    if key in keys:
+                        yield time, rank, key, records[body:end]
+                    continue
+            opcode, start, end = _record_at(records, position)
+            if opcode == _MESSAGE:
                 raise DamageError('a message is shorter than its header')
-            else:
-                key, time = head(records, start)
-                if key in keys:
-                    yield time, rank, key, records[start + head_size:end]
+            self._declare(opcode, records[start:end])
 
     def _declare(self, opcode: int, record: bytes) -> None:
         """Record a schema or a channel, and ignore any other record."""
@@ -128,16 +135,13 @@ class Mcap(ChunkedStorage):
             self.connections[key] = Connection(topic, name, Definition(encoding, syntax, text))
 
 
-def _records(data: bytes) -> Iterator[tuple[int, int, int]]:
-    """Yield the opcode of each record, and where its content starts and ends."""
-    head, end, limit = _RECORD.unpack_from, 0, len(data)
-    while end < limit:
-        opcode, size = head(data, end)
-        start = end + 9
-        end = start + size
-        if end > limit or not opcode:
-            raise DamageError(f'a record of kind {opcode} claims {size:,} bytes')
-        yield opcode, start, end
+def _record_at(data: bytes, position: int) -> tuple[int, int, int]:
+    """Return the opcode of a record, and where its content starts and ends."""
+    opcode, size = _RECORD.unpack_from(data, position)
+    start = position + _RECORD.size
+    if start + size > len(data) or not opcode:
+        raise DamageError(f'a record of kind {opcode} claims {size:,} bytes')
+    return opcode, start, start + size
 
 
 def _sized(record: bytes, offset: int) -> bytes:
