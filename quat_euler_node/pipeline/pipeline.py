@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 import gc
 from typing import Protocol
 
+from quat_euler_node.checks.windows import MIN_STEP_SECONDS
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
 from quat_euler_node.messages.batch import Batch, pack_trace
 from quat_euler_node.messages.drops import why_invalid
@@ -22,8 +23,8 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
 
 # To keep a sample costs more than to convert it. So of a fast input only every n-th is kept whole:
-# one in about this many seconds by the stamps, and at least one in this many samples.
-_KEPT_PERIOD, MAX_STRIDE = 0.0125, 16
+# at least two for each step that the checks take by the stamps, and one in MAX_STRIDE.
+_KEPT_PERIOD, MAX_STRIDE = MIN_STEP_SECONDS / 2, 16
 
 # The rate is found from batches of at least this many samples. Stamps that are closer together
 # than these seconds may be in the wrong unit, which the monitors must be able to see.

@@ -256,8 +256,8 @@ def second_batch(rate, size=101, publishers=1, frame_of=lambda n: 'imu'):
 
 
 @pytest.mark.parametrize(('rate', 'size', 'publishers', 'stride'), [
-    (150, 101, 1, 1), (200, 101, 1, 2), (200, 100, None, 2), (1000, 101, 1, 12), (4000, 97, 1, 16),
-    (6000, 101, 1, 1), (1000, 31, 1, 1), (1000, 32, 1, 12), (1000, 101, 2, 1)])
+    (110, 101, 1, 1), (112, 101, 1, 2), (200, 100, None, 3), (700, 101, 1, 12), (4000, 97, 1, 16),
+    (6000, 101, 1, 1), (1000, 31, 1, 1), (1000, 32, 1, 16), (1000, 101, 2, 1)])
 def test_of_a_fast_input_every_nth_sample_is_kept_whole_and_all_are_traced(
     rate, size, publishers, stride,
 ):
