@@ -47,8 +47,9 @@ lint: $(VENV)/.tools
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
 
+# An installed package is compiled already, and so are its peers.
 bench: $(VENV)/.tools $(VENV)/.types
-	$(WITH_TYPES) $(VENV)/bin/python -m benchmarks $(ARGS)
+	$(WITH_TYPES) PYTHONDONTWRITEBYTECODE= $(VENV)/bin/python -m benchmarks $(ARGS)
 
 clean:
 	rm -rf .venv .venv-* *.egg-info
