@@ -5,8 +5,9 @@ from quat_euler_node.core.axes import axes_named
 from quat_euler_node.core.quaternions import Components, Quadruple, Triple
 from quat_euler_node.settings import AUTO, Scope, Settings
 
-# Degrees added to a tare, so that rounding cannot make a heading of 0 read 360.
-_TARE_MARGIN = 1e-12
+# Degrees added to a tare, so that rounding cannot make a heading of 0 read 360. The first that is
+# enough is used. Rounding grows towards a pole, as for a rocket on its pad.
+_TARE_MARGINS = [10.0 ** exponent for exponent in range(-12, 0)]
 
 
 class Calibration:
@@ -58,8 +59,13 @@ class Calibration:
         plain = self.converter.settings.values(Scope.CONVERTER)
         plain.update(heading_offset_deg=0, degrees=True, wrap='signed')
         column = self.converter.geometry.convention.columns[0]
+        heading = euler_from_quaternion(q, **plain)[column]
+        for margin in _TARE_MARGINS:
+            plain['heading_offset_deg'] = margin - heading
+            if euler_from_quaternion(q, **plain)[column] >= 0:
+                break
         self.converter.reset()
-        self.set_tare(_TARE_MARGIN - euler_from_quaternion(q, **plain)[column])
+        self.set_tare(margin - heading)
 
     def _apply(self) -> None:
         values = self.settings.values(Scope.CONVERTER)

@@ -100,6 +100,18 @@ def test_a_tared_heading_reads_zero_and_never_360(convention):
         assert max(map(abs, timeline.send(heading=heading + 0.1).samples[0].angles)) < 1e-9
 
 
+@pytest.mark.parametrize(('convention', 'column'), [('hab', 0), ('aviation', 0), ('rpy', 2)])
+@pytest.mark.parametrize(('attitude', 'tolerance'), [
+    (80, 1e-11), (89.9, 1e-9), (-89.999, 1e-7), (90, 1e-11)])
+def test_nor_does_it_near_a_pole(convention, column, attitude, tolerance):
+    settings = Settings(convention=convention, wrap='positive', degrees=True)
+    for heading in range(-179, 180, 31):
+        calibration = Calibration(settings)
+        q = quaternion_from_euler((heading + 0.1, attitude, 25), degrees=True)
+        calibration.tare(q)
+        assert 0 <= calibration.converter(q)[column] < tolerance
+
+
 def test_a_second_tare_replaces_the_first():
     timeline = Timeline(tare=True).send(heading=40).send(heading=100).wait(0.2)
     timeline.input.tare()
