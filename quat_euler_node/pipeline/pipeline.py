@@ -22,6 +22,9 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 # A recorded sample keeps its message alive, so a batch ends at this many samples or bytes.
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
 
+# It also ends at a trace of this many bytes, as the monitors make several arrays of that size.
+MAX_TRACE_BYTES = 100_000
+
 # To keep a sample costs more than to convert it. So of a fast input only every n-th is kept whole:
 # at least two for each step that the checks take by the stamps, and one in MAX_STRIDE.
 _KEPT_PERIOD, MAX_STRIDE = MIN_STEP_SECONDS / 2, 16
@@ -163,7 +166,8 @@ class Pipeline:
         self._until_kept, self._kept_view = self._stride, sample.view
         self._recorded.append(sample)
         self._recorded_bytes += size
-        if len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES:
+        if (len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES
+                or len(self._trace) >= MAX_TRACE_BYTES):
             self.flush()
 
     def _stride_after(self, batch: Batch) -> int:

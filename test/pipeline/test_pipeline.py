@@ -12,7 +12,7 @@ from quat_euler_node import quaternion_from_euler
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.pipeline.calibration import Calibration
 from quat_euler_node.pipeline.input import Input
-from quat_euler_node.pipeline.pipeline import MAX_BATCH_BYTES, MAX_BATCH_SAMPLES
+from quat_euler_node.pipeline.pipeline import MAX_BATCH_BYTES, MAX_BATCH_SAMPLES, MAX_TRACE_BYTES
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import SettingError, Settings
 from samples import transform
@@ -277,6 +277,11 @@ def test_of_a_fast_input_every_nth_sample_is_kept_whole_and_all_are_traced(
     assert [round(sample.angles[0]) for sample in batch.samples] == [
         *range(0, size - 1, stride), size - 1]
     assert batch.trace[:, 3] == pytest.approx([math.sin(math.radians(n / 2)) for n in range(size)])
+
+
+def test_a_thinned_batch_is_bounded_by_its_trace():
+    batch = second_batch(1000, size=6000)
+    assert batch.trace.nbytes == pytest.approx(MAX_TRACE_BYTES, rel=0.01)
 
 
 def test_a_sample_with_another_frame_is_always_kept():
