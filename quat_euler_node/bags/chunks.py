@@ -129,7 +129,8 @@ class ChunkedStorage(Storage):
             yield held[:ready]
             del held[:ready]
             held += self._load(chunk, keys)
-            held.sort(key=itemgetter(0, 1))
+            held.sort(key=itemgetter(1))
+            held.sort(key=itemgetter(0))  # two sorts cost less than one with pairs as its keys
         yield held
 
     def _load(self, chunk: Chunk, keys: Container[int]) -> list[Row]:

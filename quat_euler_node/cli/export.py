@@ -1,14 +1,16 @@
 """Write the angles of a recorded topic as CSV, and plot them. Needs no ROS."""
 
 import argparse
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from quat_euler_node.cli import recordings
 from quat_euler_node.cli.files import refuse_overwriting, replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
+from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.messages.layout import NO_STAMP, Stamp
 from quat_euler_node.messages.sample import Sample
@@ -18,7 +20,11 @@ from quat_euler_node.settings import Scope, Settings
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
 
-_ROW = '%d.%09d,%r,%r,%r\n'
+# The format of a row whose stamp is ordinary, and the number of values that fill it.
+_ROW, _ROW_VALUES = '%d.%09d,%r,%r,%r\n', 5
+
+# Rows are formatted this many at a time, which costs less than one by one.
+_BLOCK_VALUES = 200 * _ROW_VALUES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,42 +64,74 @@ def format_time(stamp: Stamp) -> str:
     return f'{whole}.{part:09}'
 
 
+class CsvWriter:
+    """Writes the header with the first row, so that an export with no sample writes nothing."""
+
+    def __init__(self, file: TextIO, names: Sequence[str]) -> None:
+        """Take the names of the three angles."""
+        self._file = file
+        self._header = f'time,{",".join(names)}\n'
+        self._values: list[float] = []  # of the rows that wait, one after the other
+
+    def add(self, stamp: Stamp, angles: Triple) -> None:
+        """Add a row. It may wait until `flush`."""
+        seconds, nanoseconds = stamp
+        if seconds < 0 or nanoseconds >= SECOND:
+            self._write_block()
+            self._write(f'{format_time(stamp)},{",".join(map(repr, angles))}\n')
+            return
+        values = self._values
+        values += stamp
+        values += angles
+        if len(values) >= _BLOCK_VALUES:
+            self._write_block()
+
+    def flush(self) -> None:
+        """Write all the rows so far."""
+        self._write_block()
+        self._file.flush()
+
+    def _write_block(self) -> None:
+        values, self._values = tuple(self._values), []
+        if values:
+            template = _ROW * (len(values) // _ROW_VALUES)
+            self._write(template % values)
+
+    def _write(self, rows: str) -> None:
+        self._file.write(self._header + rows)
+        self._header = ''
+
+
 def _export(
     bag: 'Bag', settings: Settings, arguments: argparse.Namespace, stack: ExitStack,
 ) -> None:
     from quat_euler_node.cli.playing import Player
 
-    header = ''  # written with the first row, so that a failure writes nothing
-
     def write(sample: Sample) -> None:
-        nonlocal header
         stamp = sample.stamp
-        if header:
-            csv.write(header)
-            header = ''
-        if stamp[0] > 0 and stamp[1] < SECOND:  # the usual case, in one fast operation
-            csv.write(_ROW % (stamp + sample.angles))
-        else:
-            if stamp == NO_STAMP:
-                stamp = player.clock.stamp()
-            csv.write(f'{format_time(stamp)},{",".join(map(repr, sample.angles))}\n')
+        if stamp == NO_STAMP:
+            stamp = player.clock.stamp()
+        csv.add(stamp, sample.angles)
         if plot:
             plot.add(stamp, sample.angles)
 
     player = Player(bag, arguments.topic, settings, write)
     converter = player.input.converter
-    header, csv, plot = f'time,{",".join(converter.names)}\n', sys.stdout, None
+    file, plot = sys.stdout, None
     if arguments.output:
         path = stack.enter_context(replacing(arguments.output))
-        csv = stack.enter_context(path.open('w', newline=''))
+        file = stack.enter_context(path.open('w', newline=''))
+    csv = CsvWriter(file, converter.names)
     if arguments.plot:
         from quat_euler_node.cli.plot import Plot
 
         plot = Plot(arguments.plot, converter)
         plot_path = stack.enter_context(replacing(arguments.plot))
 
-    player.play(shows_progress=not csv.isatty())
-    csv.flush()
+    try:
+        player.play(shows_progress=not file.isatty())
+    finally:  # standard output gets the rows before a damaged part too
+        csv.flush()
     for problem in player.problems():
         print(f'{player.topic}: {describe_with_state(problem)}', file=sys.stderr)
     player.refuse_nothing('nothing was written')

@@ -61,12 +61,12 @@ class Player:
                 all_events, total=self._bag.count(self.topic), unit=' messages', unit_scale=True,
                 leave=False, delay=PROGRESS_DELAY)
         clock = self.clock
-        reviewed = start = 0
+        reviewed, next_review, start = 0, SECOND, 0
         for recorded, take, data in all_events:
             clock.nanoseconds = recorded
             take(data)
-            if not 0 <= recorded - reviewed < SECOND:
-                reviewed = recorded
+            if not reviewed <= recorded < next_review:
+                reviewed, next_review = recorded, recorded + SECOND
                 self._review()
                 if not start and self.input.counts.samples:
                     start = recorded

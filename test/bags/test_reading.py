@@ -3,7 +3,7 @@
 from dataclasses import astuple
 import sqlite3
 
-from handmade import read
+from handmade import execute, read
 import numpy as np
 import pytest
 import yaml
@@ -81,6 +81,28 @@ def test_time_is_the_stamp_or_else_the_recording_time(cli, tmp_path):
         '1700000000.999999999', '1700000000.000000002', '-0.750000000']
     result = cli('export', bag, '--topic', '/b', '--convention', 'rpy')
     assert result.out.startswith('time,roll,pitch,yaw\n1700000000.000000004,')
+
+
+def test_rows_keep_their_order_across_blocks_and_unusual_stamps(cli, tmp_path):
+    recording = Recording()
+    stamps = [(n + 1, n) for n in range(450)]
+    times = [f'{n + 1}.{n:09}' for n in range(450)]
+    stamps[0], times[0] = (0, 5), '0.000000005'
+    stamps[250], times[250] = (250, 1_500_000_000), '251.500000000'
+    for stamp in stamps:
+        header = recording.header(*stamp)
+        recording.add('/a', recording.make(STAMPED, header, recording.quaternion(q=(0, 0, 0, 1))))
+    printed = cli('export', recording.write(tmp_path / 'bag')).out
+    assert printed.splitlines() == [
+        'time,heading,attitude,bank', *(f'{time},0.0,0.0,0.0' for time in times)]
+
+
+def test_standard_output_gets_the_rows_before_a_damaged_message(cli, tmp_path):
+    bag = Recording('sqlite3', 'MESSAGE').add_headings(range(5)).write(tmp_path / 'bag')
+    execute(bag, 'UPDATE messages SET data = substr(data, 1, 12) WHERE id = 4')
+    result = cli('export', bag)
+    assert result.status == 1
+    assert [row[0] for row in rows(result.out)] == ['0.000000001', '1.000000001', '2.000000001']
 
 
 def test_several_topics_are_listed(cli, tmp_path):
