@@ -30,7 +30,7 @@ class LiveClock:
 
     def __init__(
         self, ros_time: Callable[[], int], is_simulated: Callable[[], bool],
-        stall_advice: Callable[[], str] = str, wall: Callable[[], float] = time.monotonic,
+        stall_advice: Callable[[], str] = lambda: '', wall: Callable[[], float] = time.monotonic,
         cpu: Callable[[], float] = time.process_time,
     ) -> None:
         """
