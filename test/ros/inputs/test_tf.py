@@ -112,6 +112,8 @@ def test_a_static_publisher_that_restarts_after_a_crash_is_no_doubt(robot, tf):
     tf.start(parent_frame='base', child_frame='imu')
     received = robot.listen(latched=True)
     robot.wait(last_is(received, (10, 0, 0)))
+    # The node may have discovered the peer before the robot has, and a dead one is never found.
+    robot.wait(lambda: robot.node.count_publishers('tf_static') == 1)
     crashed.kill()
     tf.fix('base', 'imu', (20, 0, 0))
     robot.wait(lambda: subscribers() == 2)  # while the node asks the publishers again
