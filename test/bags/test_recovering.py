@@ -52,9 +52,12 @@ def cut_within(file, recording, n):
     ('mcap', {}), ('mcap', {'per_chunk': None}), ('mcap', {'compression': 'zstd'}),
     ('ros1', None), ('ros1', 'BZ2'), ('ros1', 'LZ4'), ('sqlite3', None),
 ], ids=str)
-def test_a_cut_at_every_offset_leaves_a_prefix(tmp_path, kind, options):
-    from quat_euler_node.bags.bag import BagError
+def test_a_cut_at_every_offset_leaves_a_prefix(tmp_path, monkeypatch, kind, options):
+    from quat_euler_node.bags.bag import BagError, MsgPath
 
+    # With one MsgPath for all the cuts, a type is parsed once and not thousands of times.
+    shared = MsgPath(())
+    monkeypatch.setattr('quat_euler_node.bags.bag.MsgPath', lambda _: shared)
     generator = random.Random(1)
     recording = Recording(kind, None if kind == 'mcap' else options)
     for _ in range(24 if kind == 'sqlite3' else 8):
