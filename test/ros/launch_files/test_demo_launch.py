@@ -19,14 +19,18 @@ def generate_test_description():
         {'namespace': 'flight', 'params_file': file, 'topic': 'imu', 'output': 'angles'})
 
 
+def has(received, angles):
+    return lambda: any(xyz(message) == pytest.approx(angles) for message in received)
+
+
 class TestRunning(unittest.TestCase):
 
     def test_the_imu_reaches_the_pole(self):
         with connected_robot() as robot:
             plain, from_file = robot.listen('/euler'), robot.listen('/flight/angles')
-            robot.wait(lambda: (
-                any(xyz(message) == pytest.approx((60, 90, 0)) for message in plain)
-                and any(xyz(message) == pytest.approx((0, -90, 65)) for message in from_file)))
+            robot.wait(lambda: plain and from_file)
+            robot.wait(has(plain, (60, 90, 0)))
+            robot.wait(has(from_file, (0, -90, 65)))
 
 
 @post_shutdown_test()
