@@ -30,13 +30,13 @@ class LiveClock:
 
     def __init__(
         self, ros_time: Callable[[], int], is_simulated: Callable[[], bool],
-        stall_advice: Callable[[], str] = lambda: '', wall: Callable[[], float] = time.monotonic,
+        stall_advice: str | Callable[[], str] = '', wall: Callable[[], float] = time.monotonic,
         cpu: Callable[[], float] = time.process_time,
     ) -> None:
         """
         Take the node's clock, in nanoseconds, and what tells whether it follows /clock.
 
-        :param stall_advice: says what to do about a blocked node. It is called only after one.
+        :param stall_advice: what to do about a blocked node. A function is called only after one.
         """
         self._ros_time, self._is_simulated = ros_time, is_simulated
         self._stall_advice = stall_advice
@@ -108,6 +108,9 @@ class LiveClock:
         if cpu_seconds > seconds / 2:
             cause = 'it was busy. Give its largest input a node of its own, or give it more CPU.'
         else:
-            cause = f'it was blocked, paused or given no CPU. {self._stall_advice()}'
+            advice = self._stall_advice
+            if callable(advice):
+                advice = advice()
+            cause = f'it was blocked, paused or given no CPU. {advice}'
         text = f'The node stalled for {seconds:.1f} s: {cause}'
         self._stall = Problem(Code.NODE_STALLED, State.STALLED, text, self.stalls)

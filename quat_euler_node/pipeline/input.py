@@ -151,7 +151,7 @@ class Input:
     def _catch_up(self, context: Context) -> None:
         """Bring the monitors up to date, before they are asked."""
         # Several publishers may send duplicates, which show only in neighbouring samples.
-        self.pipeline.may_thin = (context.publishers or 0) < 2
+        self.pipeline.keeps_all = (context.publishers or 0) > 1
         self.pipeline.flush()
 
     def _without_effects(self, problems: list[Problem]) -> list[Problem]:

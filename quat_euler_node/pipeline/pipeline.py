@@ -66,7 +66,7 @@ class Pipeline:
         self.last: Sample | None = None
         self.wants_tare = settings.tare  # of the next sample
         self.finds_restarts = True  # a source that knows better calls `restart` itself
-        self.may_thin = True  # false while the monitors need every sample whole
+        self.keeps_all = False  # whether the monitors need every sample whole
         self.on_tare: Callable[[], None] = lambda: None
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
@@ -173,7 +173,7 @@ class Pipeline:
     def _stride_after(self, batch: Batch) -> int:
         """Return the n for which every n-th sample of the next batch is kept whole."""
         count, first, last = len(batch.trace), batch.samples[0].stamp, batch.last.stamp
-        if not self.may_thin or count < _MIN_TIMED_SAMPLES:
+        if self.keeps_all or count < _MIN_TIMED_SAMPLES:
             return 1
         period = (last[0] - first[0] + (last[1] - first[1]) / 1e9) / (count - 1)
         if period < _MIN_PERIOD:

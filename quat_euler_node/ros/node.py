@@ -97,7 +97,7 @@ class QuatEulerNode(Node):
 
         recount = min(_RECOUNT * len(self._settings.inputs), _MAX_RECOUNT)
         topic = prefix.replace('.', '/') + 'euler'
-        outputs = Outputs(self, self.outbox, topic, settings, rates, recount)
+        outputs = Outputs(self, topic, settings, rates, recount, self.outbox)
         stream = Stream(self._shared, settings, outputs.publish, outputs.latch)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(

@@ -49,6 +49,7 @@ class SequenceTracker:
         """Start with nothing seen."""
         self._on_message = on_message
         self.has_info = self.has_numbers = True  # until a message shows otherwise
+        self.last_info: MessageInfo | None = None  # of the message that is being handed on
         self.replays: ReplayFilter | None = None  # once a publisher could send its history again
         self.reported_lost = 0  # by the middleware
         self._count = 0  # of the messages with numbers
@@ -57,7 +58,7 @@ class SequenceTracker:
         self._run = _Run(0, -1, 0, 0, 0, 0)  # that of the last message
 
         # Where messages say who sent them.
-        self._gid: Mapping[str, Any] | None = None  # as rclpy gives it, of the last message
+        self._gid: object = None  # as rclpy gives it, of the last message
         self._by_publisher: dict[Hashable, _Run] = {}
 
         # Where they do not.
@@ -72,22 +73,9 @@ class SequenceTracker:
         """Whether every run has been accounted for."""
         return not self._unexplained
 
-    @property
-    def last_number(self) -> int | None:
-        """The sequence number of the message that was handed on last, if it had one."""
-        if self.has_numbers and self._count:
-            return self._run.next - 1
-        return None
-
-    @property
-    def last_publisher(self) -> bytes | None:
-        """The id of that message's publisher, if rclpy gave it."""
-        if self._gid:
-            return bytes(self._gid['data'])
-        return None
-
     def take(self, data: bytes, info: MessageInfo | None) -> None:
         """Take one message."""
+        self.last_info = info
         if info is None:
             self.has_info = self.has_numbers = False
             self._on_message(data)
@@ -95,11 +83,10 @@ class SequenceTracker:
         sent, number = info['source_timestamp'], info.get('publication_sequence_number')
         if self.replays and self.replays.is_repeat(sent, number):
             return
-        gid = info.get('publisher_gid')
         if number is None:
-            self.has_numbers, self._gid = False, gid
+            self.has_numbers = False
         else:
-            run = self._run
+            run, gid = self._run, info.get('publisher_gid')
             if number != run.next or gid != self._gid:
                 run = self._change_run(number, sent, gid)
             run.next = number + 1

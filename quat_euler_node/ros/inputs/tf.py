@@ -43,9 +43,11 @@ class _StaticProbe:
     def _take(self, data: bytes) -> None:
         if self._matcher is None:
             return
-        sequences = self._matcher.sequences
-        self._detector.take(
-            data, Origin(publisher=sequences.last_publisher, number=sequences.last_number))
+        info = self._matcher.sequences.last_info or {}
+        origin = Origin(number=info.get('publication_sequence_number'))
+        if info.get('publisher_gid'):
+            origin = origin._replace(publisher=bytes(info['publisher_gid']['data']))
+        self._detector.take(data, origin)
 
 
 class TfInput:

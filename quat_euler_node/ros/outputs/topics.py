@@ -28,12 +28,13 @@ class Topic:
     """A reliable publisher, and how to make its message from a sample."""
 
     def __init__(
-        self, node: Node, outbox: Outbox, name: str, message_type: type, depth: int,
-        encode: Callable[[Sample], bytes | None],
+        self, node: Node, name: str, message_type: type, depth: int,
+        encode: Callable[[Sample], bytes | None], outbox: Outbox | None = None,
     ) -> None:
         """Create the publisher, not latched."""
         self._create = partial(advertise, node, message_type, name)
-        self._node, self._outbox, self._depth, self._encode = node, outbox, depth, encode
+        self._node, self._depth, self._encode = node, depth, encode
+        self._outbox = outbox or Outbox()
         self.name = node.resolve_topic_name(name)
         self.sent: Sample | None = None
         self._publisher: Any = None
@@ -59,8 +60,8 @@ class Outputs:
     """`euler` and the topics under it. Those with no subscriber cost nothing per sample."""
 
     def __init__(
-        self, node: Node, outbox: Outbox, name: str, settings: Settings,
-        rates: Callable[[Sample], Triple | None], recount: float,
+        self, node: Node, name: str, settings: Settings, rates: Callable[[Sample], Triple | None],
+        recount: float, outbox: Outbox | None = None,
     ) -> None:
         """Advertise all under a name such as 'imu/euler'. Count subscribers every `recount` s."""
         def under(leaf: str) -> str:
@@ -73,9 +74,9 @@ class Outputs:
         def topic(
             full_name: str, message_type: type, encode: Callable[[Sample], bytes | None],
         ) -> Topic:
-            return Topic(node, outbox, full_name, message_type, settings.depth, encode)
+            return Topic(node, full_name, message_type, settings.depth, encode, self._outbox)
 
-        self._outbox = outbox
+        self._outbox = outbox or Outbox()
         self.euler = topic(name, Vector3Stamped, _angles)
         self._markers = MarkerTopic(node, under('markers'), settings)
         self._extras = [

@@ -64,9 +64,9 @@ def entities(nodes: Sequence[Node]) -> list[list[Any]]:
 class WaitSets:
     """Reused wait sets for nodes that have no clients, guard conditions or async callbacks."""
 
-    def __init__(self, nodes: Sequence[Node], outbox: Outbox) -> None:
+    def __init__(self, nodes: Sequence[Node], outbox: Outbox | None = None) -> None:
         """Size the wait sets for the entities that the nodes have now."""
-        self._outbox = outbox
+        self._outbox = outbox or Outbox()
         self.entities = entities(nodes)
         subscriptions, self._timers, self._services, self._waitables = self.entities
         self._handles = [subscription.handle for subscription in subscriptions]

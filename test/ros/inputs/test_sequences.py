@@ -92,17 +92,3 @@ def test_only_the_publishers_that_were_heard_longest_ago_are_forgotten():
         take_from(tracker, ('steady', n), (f'visitor {n}', 1))
     assert take_from(tracker, ('gone', 100), ('steady', MAX_PUBLISHERS + 7)) == {
         Code.LOST_IN_QUEUE: 7}
-
-
-@pytest.mark.parametrize(('info', 'expected'), [
-    ({'publication_sequence_number': 7, 'publisher_gid': {'data': b'a'}}, (b'a', 7)),
-    ({'publication_sequence_number': 7}, (None, 7)),
-    ({'publication_sequence_number': None, 'publisher_gid': {'data': b'a'}}, (b'a', None)),
-    ({}, (None, None)),
-])
-def test_it_says_where_the_message_at_hand_is_from(info, expected):
-    origins = []
-    tracker = SequenceTracker(
-        lambda _: origins.append((tracker.last_publisher, tracker.last_number)))
-    tracker.take(b'', {'source_timestamp': 1, **info})
-    assert origins == [expected]

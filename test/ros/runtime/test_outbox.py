@@ -66,7 +66,7 @@ def test_the_executor_holds_only_what_follows_the_first_message(robot, monkeypat
 
 def test_what_is_held_is_published_before_the_outputs_are_latched(robot):
     settings, outbox = Settings(degrees=True), Outbox()
-    outputs = Outputs(robot.node, outbox, 'euler', settings, rates=lambda _: None, recount=0.0)
+    outputs = Outputs(robot.node, 'euler', settings, lambda _: None, recount=0.0, outbox=outbox)
     source = Input(settings, outputs.publish, FakeClock())
     source.topic.attach(reader(Imu, settings))
     received = robot.listen()
