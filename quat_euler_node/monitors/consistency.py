@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks.conclusion import conclude
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.motion import BLOCK_WINDOWS, Motion
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.stamps import SECOND, StampChecker, TimeBase, never_advance
+from quat_euler_node.checks.imu.summary import summarize_run
+from quat_euler_node.checks.imu.tracker import BLOCK_WINDOWS, Tracker
+from quat_euler_node.checks.imu.windows import WINDOW_SECONDS, Samples, Thinner
+from quat_euler_node.checks.imu.wording import NO_GYRO
 from quat_euler_node.checks.series import RESTART_SECONDS
-from quat_euler_node.checks.stamps import SECOND, StampChecker, TimeBase, never_advance
 from quat_euler_node.checks.verdict import Reason, Verdict
-from quat_euler_node.checks.windows import WINDOW_SECONDS, Samples, Thinner
-from quat_euler_node.checks.wording import NO_GYRO
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context, Monitor
@@ -37,7 +37,7 @@ class ConsistencyMonitor(Monitor):
         self._first_stamp_problem: Problem | None = None
         self._first: Sample | None = None
         self._last: Batch | None = None
-        self._motion: Motion | None = None  # none for a type with nothing to compare
+        self._tracker: Tracker | None = None  # none for a type with nothing to compare
         self._earlier_jumps = 0
         self._waiting: list[Batch] = []
         self._waiting_samples = 0
@@ -50,7 +50,7 @@ class ConsistencyMonitor(Monitor):
         self._last = batch
         self._stamps.observe(batch.stamps)
         self._first_stamp_problem = self._first_stamp_problem or self._stamps.problem
-        if not self._motion:
+        if not self._tracker:
             return
         self._waiting.append(batch)
         self._waiting_samples += len(batch)
@@ -68,33 +68,33 @@ class ConsistencyMonitor(Monitor):
     def finish(self) -> None:
         """Use all that has come."""
         self._hand_over()
-        if self._motion:
-            self._motion.digest()
+        if self._tracker:
+            self._tracker.digest()
 
     def forget_motion(self) -> None:
         """Start afresh, because the latest samples were not one sensor's measurements."""
-        if self._motion and not self._keeps_evidence:  # a verdict is on all that happened
-            self._earlier_jumps += self._motion.jumps.count
-            self._motion = self._last = None
+        if self._tracker and not self._keeps_evidence:  # a verdict is on all that happened
+            self._earlier_jumps += self._tracker.jumps.count
+            self._tracker = self._last = None
 
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the doubts about the stamps and about the latest motion."""
         if self._stamps.problem:
             yield self._stamps.problem
-        if self._motion:
-            yield from self._motion.watch.doubts
+        if self._tracker:
+            yield from self._tracker.watch.doubts
 
     def values(self) -> Mapping[str, object]:
         """Return how often the quaternion has jumped."""
-        if not self._motion:
+        if not self._tracker:
             return {'jumps': self._earlier_jumps}
-        return {'jumps': self._earlier_jumps + self._motion.jumps.count}
+        return {'jumps': self._earlier_jumps + self._tracker.jumps.count}
 
     def verdict(self) -> Verdict:
         """Return the verdict on all the samples. Before `finish` it lacks the last seconds."""
         assert self._keeps_evidence, 'keeps_evidence was not set'
-        if self._motion:
-            verdict = conclude(self._motion)
+        if self._tracker:
+            verdict = summarize_run(self._tracker)
         else:
             verdict = Verdict(reasons={Reason.NO_GYRO: NO_GYRO}, is_final=True)
         problem = self._first_stamp_problem
@@ -108,7 +108,7 @@ class ConsistencyMonitor(Monitor):
     def _start(self, batch: Batch) -> None:
         """Start again with a new message type."""
         layout, self._first = batch.layout, batch.samples[0]
-        self._motion, self._waiting, self._waiting_samples = None, [], 0
+        self._tracker, self._waiting, self._waiting_samples = None, [], 0
         self._thinner = Thinner()
         if 'angular_velocity' in layout.roles or 'acceleration' in layout.roles:
             config = SensorConfig(
@@ -116,16 +116,16 @@ class ConsistencyMonitor(Monitor):
                 batch.last.converter.settings.mount_rpy_deg, layout.is_array,
                 is_imu='acceleration' in layout.roles,
                 uses_gyro=self.settings.rates_from == 'gyro')
-            self._motion = Motion(config, self._keeps_evidence)
+            self._tracker = Tracker(config, self._keeps_evidence)
 
     def _start_a_new_series(self) -> None:
         self._thinner = Thinner()
-        if self._motion:
-            self._motion.restart()
+        if self._tracker:
+            self._tracker.restart()
 
     def _hand_over(self) -> None:
         """Thin out the samples that wait, and add them to the motion."""
-        if not (self._waiting and self._motion):
+        if not (self._waiting and self._tracker):
             return
         batches, self._waiting, self._waiting_samples = self._waiting, [], 0
         samples = [sample for batch in batches for sample in batch.samples]
@@ -137,15 +137,15 @@ class ConsistencyMonitor(Monitor):
             time_base, times = TimeBase.STAMPS, np.where(stamps == 0, -math.inf, stamps / SECOND)
         else:
             time_base, times = TimeBase.ARRIVALS, waiting.arrivals
-        if time_base is not self._motion.time_base:
+        if time_base is not self._tracker.time_base:
             self._start_a_new_series()
-            self._motion.time_base = time_base
+            self._tracker.time_base = time_base
         elif times.max() < self._thinner.latest - RESTART_SECONDS:
             self._start_a_new_series()  # the clock of the arrivals has jumped back
 
         kept = self._thinner.keep(times)
         if len(kept):
-            self._motion.add(self._read(waiting.select(kept.tolist()), times[kept]))
+            self._tracker.add(self._read(waiting.select(kept.tolist()), times[kept]))
 
     def _read(self, batch: Batch, times: np.ndarray) -> Samples:
         quaternions = batch.quaternions

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 import gc
 from typing import Protocol
 
-from quat_euler_node.checks.windows import MIN_STEP_SECONDS
+from quat_euler_node.checks.imu.windows import MIN_STEP_SECONDS
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
 from quat_euler_node.messages.batch import Batch, pack_trace
 from quat_euler_node.messages.drops import why_invalid

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from motions import G, Run, about, inverse, product, turned
-from quat_euler_node.checks.windows import Samples, steps_between, summarize, window_edges
+from quat_euler_node.checks.imu.windows import Samples, steps_between, summarize, window_edges
 
 UP = np.array([0.0, 0.0, 1.0])
 

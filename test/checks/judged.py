@@ -7,12 +7,12 @@ from sensor_msgs.msg import Imu
 
 from inputs import FakeClock, make_input
 from motions import inverse
-from quat_euler_node.checks.conclusion import conclude
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.motion import Motion
-from quat_euler_node.checks.stamps import TimeBase
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.stamps import TimeBase
+from quat_euler_node.checks.imu.summary import summarize_run
+from quat_euler_node.checks.imu.tracker import Tracker
+from quat_euler_node.checks.imu.windows import Samples, Thinner
 from quat_euler_node.checks.verdict import Verdict
-from quat_euler_node.checks.windows import Samples, Thinner
 from quat_euler_node.messages.schema import from_class
 from quat_euler_node.monitors.monitor import Context
 
@@ -57,8 +57,8 @@ def as_read(run, fields_hold='xyzw', **settings):
 
 def judged(run, rates_from='gyro', time_base=TimeBase.STAMPS, **settings):
     """Feed the arrays of a run, four seconds at a time as the monitor does."""
-    motion = Motion(SensorConfig(uses_gyro=rates_from == 'gyro', **settings), keeps_all=True)
-    motion.time_base = time_base
+    tracker = Tracker(SensorConfig(uses_gyro=rates_from == 'gyro', **settings), keeps_all=True)
+    tracker.time_base = time_base
     samples = Samples(run.times, as_read(run, **settings), run.gyro, run.force)
     samples = samples.select(Thinner().keep(run.times))
     seconds = np.arange(4, run.times[-1] - run.times[0] + 4, 4)
@@ -66,12 +66,12 @@ def judged(run, rates_from='gyro', time_base=TimeBase.STAMPS, **settings):
     for second, end in zip(
             seconds, np.searchsorted(samples.times, run.times[0] + seconds) + 1, strict=True):
         if len(block := samples.select(slice(start, end))):
-            motion.add(block)
+            tracker.add(block)
         start = end
-        if motion.watch.doubts:
-            doubts[int(second)] = motion.watch.doubts
-    motion.digest()
-    return Judged(conclude(motion), doubts, motion.jumps.count)
+        if tracker.watch.doubts:
+            doubts[int(second)] = tracker.watch.doubts
+    tracker.digest()
+    return Judged(summarize_run(tracker), doubts, tracker.jumps.count)
 
 
 def judged_messages(run, stamps=None, **settings):

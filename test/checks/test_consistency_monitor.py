@@ -12,10 +12,10 @@ from rclpy.serialization import serialize_message
 
 from inputs import make_input
 from motions import FAULTS, UNFIXABLE, simulate
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.motion import Motion
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.tracker import Tracker
+from quat_euler_node.checks.imu.windows import Samples
 from quat_euler_node.checks.verdict import Reason
-from quat_euler_node.checks.windows import Samples
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.problems import Code
 
@@ -110,16 +110,16 @@ def test_jumps_are_counted_for_the_diagnostics():
 
 
 def test_the_time_that_is_covered_leaves_out_what_still_waits():
-    motion, run = Motion(SensorConfig()), turning(0.5, 4.3)
-    motion.add(Samples(run.times, run.q, run.gyro, run.force))
-    assert motion.seconds == pytest.approx(4)
+    tracker, run = Tracker(SensorConfig()), turning(0.5, 4.3)
+    tracker.add(Samples(run.times, run.q, run.gyro, run.force))
+    assert tracker.seconds == pytest.approx(4)
 
 
 @pytest.mark.parametrize(('keeps_all', 'most_bytes'), [(False, 80_000), (True, 600_000)])
 def test_the_evidence_is_bounded(keeps_all, most_bytes, monkeypatch):
-    monkeypatch.setattr('quat_euler_node.checks.drift.MAX_POINTS', 512)
-    motion = Motion(SensorConfig(), keeps_all)
+    monkeypatch.setattr('quat_euler_node.checks.imu.drift.MAX_POINTS', 512)
+    tracker = Tracker(SensorConfig(), keeps_all)
     run = turning(lambda times: 0.5 * (times % 100 < 80), 1200, rate=3.5)
-    motion.add(Samples(run.times, run.q, run.gyro, run.force))
-    motion.restart()
-    assert len(pickle.dumps(motion)) < most_bytes
+    tracker.add(Samples(run.times, run.q, run.gyro, run.force))
+    tracker.restart()
+    assert len(pickle.dumps(tracker)) < most_bytes

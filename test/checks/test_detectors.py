@@ -7,14 +7,20 @@ import numpy as np
 import pytest
 
 from motions import G, about, product, sliding, turned
-from quat_euler_node.checks.bias import BiasEstimator, BiasSource
-from quat_euler_node.checks.freeze import FreezeDetector
-from quat_euler_node.checks.gravity import GravityDetector, explained_tilt, is_steady
-from quat_euler_node.checks.gyro import DEGREE, GyroModel, gyro_scale
-from quat_euler_node.checks.jumps import JumpDetector
-from quat_euler_node.checks.stamps import StampChecker
-from quat_euler_node.checks.tilt import TiltDetector
-from quat_euler_node.checks.windows import steps_between
+from quat_euler_node.checks.imu.bias import BiasEstimator, BiasSource
+from quat_euler_node.checks.imu.freeze import FreezeDetector
+from quat_euler_node.checks.imu.jumps import JumpDetector
+from quat_euler_node.checks.imu.sensors import (
+    DEGREE,
+    GravityDetector,
+    GyroModel,
+    explained_tilt,
+    gyro_scale,
+    is_steady,
+)
+from quat_euler_node.checks.imu.stamps import StampChecker
+from quat_euler_node.checks.imu.tilt import TiltDetector
+from quat_euler_node.checks.imu.windows import steps_between
 from quat_euler_node.problems import Code
 
 

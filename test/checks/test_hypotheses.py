@@ -8,16 +8,21 @@ import numpy as np
 import pytest
 
 from motions import FAULTS, UNFIXABLE, about, inverse, simulate, turned
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.fitting import compare_turns, fit, predict
-from quat_euler_node.checks.hypotheses import (
+from quat_euler_node.checks.imu.hypotheses import (
     UPS,
     GyroFrame,
     Hypothesis,
     hypothesis_table,
     rarity,
 )
-from quat_euler_node.checks.ranking import error_points, posture_points
+from quat_euler_node.checks.imu.scores import (
+    compare_turns,
+    error_points,
+    fit,
+    posture_points,
+    predict,
+)
+from quat_euler_node.checks.imu.sensors import SensorConfig
 from quat_euler_node.core.axes import axes_named
 
 GIVEN = Hypothesis('xyzw', False, 'enu')

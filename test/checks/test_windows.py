@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from motions import about, product, simulate, turned
-from quat_euler_node.checks import vectors
-from quat_euler_node.checks.windows import (
+from quat_euler_node.checks.imu import vectors
+from quat_euler_node.checks.imu.windows import (
     Thinner,
     WindowSample,
     no_windows,

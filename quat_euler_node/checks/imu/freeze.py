@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.bias import MAX_BIAS, MAX_WOBBLE
-from quat_euler_node.checks.gravity import MAX_G, MAX_TILT_ERROR, MIN_G, explained_tilt
-from quat_euler_node.checks.vectors import length
-from quat_euler_node.checks.windows import BIAS_ALLOWANCE, MIN_WINDOWS, Windows
+from quat_euler_node.checks.imu.bias import MAX_BIAS, MAX_WOBBLE
+from quat_euler_node.checks.imu.sensors import MAX_G, MAX_TILT_ERROR, MIN_G, explained_tilt
+from quat_euler_node.checks.imu.vectors import length
+from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE, MIN_WINDOWS, Windows
 
 # A quaternion stands still while it stays within this angle, beyond its noise.
 MAX_STILL_ANGLE = math.radians(0.5)

@@ -1,4 +1,4 @@
-"""How well each hypothesis fits some windows."""
+"""How well each hypothesis fits some windows, and its points for that. The fewest are best."""
 
 from dataclasses import dataclass
 from itertools import permutations, product
@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks.gravity import explained_tilt
-from quat_euler_node.checks.hypotheses import GyroFrame, HypothesisTable
-from quat_euler_node.checks.vectors import TINY, angle_between, direction, dot, length
-from quat_euler_node.checks.windows import BIAS_ALLOWANCE, Windows
+from quat_euler_node.checks.imu.explanations import MIN_UPRIGHT_COSINE
+from quat_euler_node.checks.imu.hypotheses import GyroFrame, HypothesisTable
+from quat_euler_node.checks.imu.sensors import explained_tilt
+from quat_euler_node.checks.imu.vectors import TINY, angle_between, direction, dot, length
+from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE, Windows
 
 # Errors below these are within the flaws of a healthy sensor, and so tell no hypothesis from
 # another: a gyro's scale and lag, the alignment of its axes, and an accelerometer's offset.
@@ -44,7 +45,7 @@ class TurnErrors:
 
 
 @dataclass
-class Fit:
+class Scores:
     """The first axis of each array is the hypothesis, and the second, if any, is the window."""
 
     gyro_axes: np.ndarray  # the matrices from the quaternion's body axes to the gyro's
@@ -75,8 +76,8 @@ def predict(maps: np.ndarray, values: np.ndarray) -> np.ndarray:
     return values.reshape(-1, 9) @ maps.transpose(0, 2, 1)
 
 
-def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Fit:
-    """Fit each hypothesis to windows that turn, in radians, and that feel gravity, in g."""
+def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Scores:
+    """Scores each hypothesis to windows that turn, in radians, and that feel gravity, in g."""
     mirrored = turning.body_turn - 2 * turning.yaw_change[:, None] * turning.rotation[:, 2]
     turns = predict(table.turn_maps, np.hstack([turning.body_turn, turning.world_turn, mirrored]))
     ups = predict(table.up_maps, with_gravity.rotation)
@@ -86,7 +87,7 @@ def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Fit:
         ups @ accelerometer_axes.transpose(0, 2, 1), with_gravity.acceleration)
     explained = explained_tilt(length(with_gravity.acceleration))
     size_error, axis_error = _mean_turn_errors(turns, turning)
-    return Fit(
+    return Scores(
         gyro_axes, accelerometer_axes, compare_turns(turns, turning), tilt_errors,
         tilt_excess=tilt_errors - explained,
         size_error=size_error + SIZE_ERROR_FLOOR,
@@ -139,3 +140,36 @@ def _best_of(matrices: np.ndarray, products: np.ndarray) -> np.ndarray:
 def _mean(values: np.ndarray) -> np.ndarray:
     """Return the mean over the windows, or 0 if there are none."""
     return values.sum(axis=-1) / max(values.shape[-1], 1)
+
+
+# The points for an error that is twice as large, in any one test. So an error of 1.4 times weighs
+# as much as a common mistake.
+POINTS_PER_DOUBLING = 2.0
+
+# Most sensors are mounted upright, and most robots stay so.
+UPSIDE_DOWN_RARITY = 1.2
+ON_ITS_SIDE_RARITY = 0.3
+
+# Most vehicles turn about the vertical. One tumbles if less than this share of its turns does.
+TUMBLING_RARITY = 1.0
+MAX_TUMBLING_SHARE = 0.3
+
+
+def error_points(scores: Scores) -> np.ndarray:
+    """Return the points for the errors. Only their differences mean anything."""
+    return POINTS_PER_DOUBLING * np.log2(scores.size_error * scores.axis_error * scores.tilt_error)
+
+
+def posture_points(table: HypothesisTable, windows: Windows) -> np.ndarray:
+    """Return the points for how each hypothesis has the robot lie."""
+    cosine = dot(predict(table.up_maps, windows.rotation.mean(axis=0))[:, 0], table.level_up)
+    points = np.where(cosine < MIN_UPRIGHT_COSINE, ON_ITS_SIDE_RARITY, 0.0)
+    points[cosine < -MIN_UPRIGHT_COSINE] = UPSIDE_DOWN_RARITY
+    return points
+
+
+def tumbling_points(table: HypothesisTable, scores: Scores, turning: Windows) -> np.ndarray:
+    """Return the points for the axis of the turns, which stands in for gravity if that lacks."""
+    turns = turning.gyro_turn @ scores.gyro_axes
+    about_up = np.abs(dot(turns, predict(table.up_maps, turning.rotation))).sum(axis=1)
+    return TUMBLING_RARITY * (about_up < MAX_TUMBLING_SHARE * length(turning.gyro_turn).sum())

@@ -1,19 +1,18 @@
-"""Judgements and faults in plain words, with the settings that fix them."""
+"""Contradictions and faults in plain words, with the settings that fix them."""
 
 import math
 
 import numpy as np
 
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.drift import Drift
-from quat_euler_node.checks.explanations import Explanation
-from quat_euler_node.checks.freeze import Freeze
-from quat_euler_node.checks.hypotheses import GyroFrame, are_opposite
-from quat_euler_node.checks.judgement import Judgement, Outcome
-from quat_euler_node.checks.jumps import Jump
-from quat_euler_node.checks.tilt import Tilt
-from quat_euler_node.checks.vectors import rotation_angle
-from quat_euler_node.checks.windows import BIAS_ALLOWANCE
+from quat_euler_node.checks.imu.drift import Drift
+from quat_euler_node.checks.imu.explanations import Agreement, Explanation, Selection
+from quat_euler_node.checks.imu.freeze import Freeze
+from quat_euler_node.checks.imu.hypotheses import GyroFrame, are_opposite
+from quat_euler_node.checks.imu.jumps import Jump
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.tilt import Tilt
+from quat_euler_node.checks.imu.vectors import rotation_angle
+from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE
 from quat_euler_node.problems import Code, Problem, State, launch_arguments
 
 NO_GYRO = 'There is no angular velocity to compare with. Check a topic that has one.'
@@ -32,22 +31,22 @@ _TEST_THE_RESULT = (
 _RATES = {'rates_from': 'quaternion'}
 
 
-def contradiction(judgement: Judgement, config: SensorConfig) -> list[Problem]:
+def contradiction(selection: Selection, config: SensorConfig) -> list[Problem]:
     """Return the findings for a sensor that contradicts itself."""
-    if judgement.outcome is Outcome.EXPLAINED:
-        return _explained(judgement.explanations[0], config, judgement.is_flat)
-    if judgement.outcome is Outcome.AMBIGUOUS:
-        return [_finding(Code.UNEXPLAINED, ambiguity(judgement, config))]
-    if not judgement.fails_gyro:
-        return [_off_gravity(judgement.given.tilt_error)]
+    if selection.agreement is Agreement.EXPLAINED:
+        return _explained(selection.explanations[0], config, selection.is_flat)
+    if selection.agreement is Agreement.AMBIGUOUS:
+        return [_finding(Code.UNEXPLAINED, ambiguity(selection, config))]
+    if not selection.fails_gyro:
+        return [_off_gravity(selection.given.tilt_error)]
     return [_finding(Code.UNEXPLAINED, (
-        f"{_disagreement(judgement)}, and no setting fixes that. Check the driver's scales, axes "
+        f"{_disagreement(selection)}, and no setting fixes that. Check the driver's scales, axes "
         'and stamps.'))]
 
 
-def ambiguity(judgement: Judgement, config: SensorConfig) -> str:
+def ambiguity(selection: Selection, config: SensorConfig) -> str:
     """List the explanations of which none is sure, and say how to tell them apart."""
-    causes = [_cause(each, config) for each in judgement.explanations[:MAX_LISTED]]
+    causes = [_cause(each, config) for each in selection.explanations[:MAX_LISTED]]
     if len(causes) == 1:
         found = f'The likeliest cause is that {causes[0]}. No setting is sure to fix it.'
     else:
@@ -55,13 +54,13 @@ def ambiguity(judgement: Judgement, config: SensorConfig) -> str:
         found = (
             'These causes fit about equally well and give different angles, so no setting is '
             f'advised: {"; ".join(numbered)}.')
-    return f'{_disagreement(judgement)}. {found} {TEST_BY_HAND}'
+    return f'{_disagreement(selection)}. {found} {TEST_BY_HAND}'
 
 
-def unsure(judgement: Judgement) -> Problem:
+def unsure(selection: Selection) -> Problem:
     """Return the watch's doubt about a contradiction whose cause it does not know."""
     return _finding(Code.UNEXPLAINED, (
-        f'{_disagreement(judgement)}. To find the cause, run `quat_euler check` while you tilt '
+        f'{_disagreement(selection)}. To find the cause, run `quat_euler check` while you tilt '
         'and turn the sensor.'))
 
 
@@ -123,10 +122,10 @@ def _slide(drift: Drift) -> str:
         f'{max(slide.end - slide.start, 1):.0f} s')
 
 
-def _disagreement(judgement: Judgement) -> str:
-    if judgement.fails_gyro and judgement.fails_gravity:
+def _disagreement(selection: Selection) -> str:
+    if selection.fails_gyro and selection.fails_gravity:
         return 'The quaternion contradicts the gyro and gravity'
-    if judgement.fails_gyro:
+    if selection.fails_gyro:
         return 'The quaternion contradicts the gyro'
     return 'The quaternion contradicts gravity'
 

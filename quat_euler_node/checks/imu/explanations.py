@@ -1,17 +1,25 @@
 """A hypothesis that has been fitted: the settings that go with it, and the angles they give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
 from functools import cache
+import math
 
 import numpy as np
 
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.gyro import GyroModel
-from quat_euler_node.checks.hypotheses import UPS, Hypothesis, given_hypothesis, rarity, reordering
-from quat_euler_node.checks.vectors import rotation_matrices, yaw
-from quat_euler_node.checks.windows import Windows
+from quat_euler_node.checks.imu.hypotheses import (
+    UPS,
+    Hypothesis,
+    given_hypothesis,
+    rarity,
+    reordering,
+)
+from quat_euler_node.checks.imu.sensors import GyroModel, SensorConfig
+from quat_euler_node.checks.imu.stamps import TimeBase
+from quat_euler_node.checks.imu.tilt import Tilt
+from quat_euler_node.checks.imu.vectors import rotation_matrices, yaw
+from quat_euler_node.checks.imu.windows import Windows
 from quat_euler_node.core.axes import axes_named
-from quat_euler_node.core.medians import median
 from quat_euler_node.core.quaternions import Components, normalized
 
 # A robot is upright if it is, on average, within 45 degrees of level.
@@ -91,4 +99,68 @@ def _matrix(quaternion: Components) -> np.ndarray:
 def _median(values: np.ndarray) -> float:
     if not len(values):
         return 0.0
-    return median(values.tolist())
+    return float(np.median(values))
+
+
+# A smaller rotation between the quaternion and both other sensors is an error of tilt, or the
+# misalignment of a healthy sensor. It is not a matter of axes.
+MIN_AXES_ROTATION = math.radians(40)
+
+
+class Agreement(Enum):
+    """What the windows say about the way in which the settings read the sensor."""
+
+    FITS = 'as far as they go, they agree with it'
+    UNCLEAR = 'too many are against it to pass it, and too few to fail it'
+    OTHER_SPEED = 'only the speed differs, and the times may be to blame'
+    EXPLAINED = 'it is wrong, and one explanation is sure'
+    AMBIGUOUS = 'it is wrong, and no explanation is sure'
+    UNEXPLAINED = 'it is wrong, and nothing fits'
+
+    @property
+    def is_contradiction(self) -> bool:
+        """Whether the sensor, as it is read, contradicts itself."""
+        return self in (Agreement.EXPLAINED, Agreement.AMBIGUOUS, Agreement.UNEXPLAINED)
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The windows to judge by, and what else is known."""
+
+    turning: Windows  # in the gyro's own unit
+    any_kind: Windows  # with the acceleration in g
+    is_unit_g: bool = False  # the accelerometer reads about 1
+    is_tilted: bool = False  # the tilt detector objects
+    time_base: TimeBase = TimeBase.STAMPS
+
+
+@dataclass
+class Selection:
+    """The hypotheses that were selected, and what that rests on."""
+
+    agreement: Agreement
+    given: Explanation
+    windows: int  # of any kind
+    turning_windows: int
+    gravity_windows: int
+    fails_gyro: bool = False
+    fails_gravity: bool = False
+    is_flat: bool = False  # it tilted too little to rule out some rarer hypotheses
+    is_poor_fit: bool = False  # it passes, but only because nothing fits better
+    # The best first. If the agreement is AMBIGUOUS, each gives other angles.
+    explanations: list[Explanation] = field(default_factory=list)
+
+    @property
+    def gyro_model(self) -> GyroModel | None:
+        """How to read the gyro, if the quaternion is sure to be right and only the gyro is not."""
+        if self.agreement in (Agreement.FITS, Agreement.EXPLAINED) and self.explanations:
+            if not self.explanations[0].changes_angles:
+                return self.explanations[0].gyro_model
+        return None
+
+    def is_due_to(self, tilt: Tilt | None) -> bool:
+        """Return whether a contradiction is best described as this error of tilt."""
+        if not tilt or self.agreement not in (Agreement.AMBIGUOUS, Agreement.UNEXPLAINED):
+            return False
+        # A wrong tilt also puts the turns about a wrong axis.
+        return not self.fails_gyro or tilt.angle < MIN_AXES_ROTATION

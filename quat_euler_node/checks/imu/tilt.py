@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.gravity import feels_gravity
-from quat_euler_node.checks.vectors import angle_between, dot, length
-from quat_euler_node.checks.windows import Windows
-from quat_euler_node.core.medians import median_low
+from quat_euler_node.checks.imu.sensors import feels_gravity
+from quat_euler_node.checks.imu.vectors import angle_between, dot, length
+from quat_euler_node.checks.imu.windows import Windows
 
 # Healthy sensors are 2 to 10 degrees off. To lean by this much takes 2.6 m/s².
 MIN_TILT_ERROR = math.radians(15)
@@ -83,7 +82,7 @@ class TiltDetector:
 
         up = self._world_up @ windows.rotation[has_gravity]
         acceleration = windows.acceleration[has_gravity]
-        angle = median_low(angle_between(up, acceleration).tolist())
+        angle = float(np.sort(angle_between(up, acceleration))[(len(up) - 1) // 2])
         if angle < MIN_TILT_ERROR:
             return 0.0
         # A level acceleration leaves 1 g on the vertical. A wrong tilt leaves only its cosine.

@@ -4,22 +4,19 @@ from enum import Enum
 
 import numpy as np
 
-from quat_euler_node.checks import wording
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.detectors import Detectors, GyroState
-from quat_euler_node.checks.gravity import GravityDetector
-from quat_euler_node.checks.gyro import STANDARD_GYRO
-from quat_euler_node.checks.judgement import Evidence, Judgement, Outcome
-from quat_euler_node.checks.judging import (
+from quat_euler_node.checks.imu import wording
+from quat_euler_node.checks.imu.explanations import Agreement, Observations, Selection
+from quat_euler_node.checks.imu.jumps import JumpDetector
+from quat_euler_node.checks.imu.selection import (
     CAUTIOUS_MARGIN,
     agrees_with_gravity,
     agrees_with_gyro,
-    judge,
+    select_hypothesis,
 )
-from quat_euler_node.checks.jumps import JumpDetector
-from quat_euler_node.checks.stamps import TimeBase
-from quat_euler_node.checks.watch import Watch, WatchState
-from quat_euler_node.checks.windows import (
+from quat_euler_node.checks.imu.sensors import STANDARD_GYRO, GravityDetector, SensorConfig
+from quat_euler_node.checks.imu.stamps import TimeBase
+from quat_euler_node.checks.imu.watch import Detectors, GyroState, Watch, WatchState
+from quat_euler_node.checks.imu.windows import (
     MIN_WINDOWS,
     Samples,
     Windows,
@@ -49,7 +46,7 @@ class GyroData(Enum):
     USABLE = 'it has'
 
 
-class Motion:
+class Tracker:
     """The evidence from one sensor, and the watch's doubts about the latest of it."""
 
     def __init__(self, config: SensorConfig, keeps_all: bool = False) -> None:
@@ -96,9 +93,9 @@ class Motion:
         self.jumps.restart()
         self.detectors.bias.interrupt()
 
-    def evidence(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Evidence:
+    def evidence(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Observations:
         """Return some of the windows in the form in which they are judged."""
-        return Evidence(
+        return Observations(
             turning, self.gravity.in_g(any_kind), self.gravity.unit == 1, is_tilted,
             self.time_base)
 
@@ -121,11 +118,11 @@ class Motion:
         if self.gyro_data is GyroData.USABLE:
             detectors.bias.observe(calibrated)
         self._keep(windows)
-        judgement = self._judge_the_latest()
+        selection = self._judge_the_latest()
         if detectors is not self.detectors:
             calibrated = self.detectors.gyro_model.calibrate(self.gravity.in_g(windows))
         self.detectors.observe(calibrated, jump_turns)
-        self._update_the_watch(judgement, bool(found.is_jump.any()))
+        self._update_the_watch(selection, bool(found.is_jump.any()))
 
     def _keep(self, windows: Windows) -> None:
         is_turning = windows.is_turning
@@ -145,7 +142,7 @@ class Motion:
         if self._keeps_all:
             self.all_turning.add(turning)
 
-    def _judge_the_latest(self) -> Judgement | None:
+    def _judge_the_latest(self) -> Selection | None:
         """Judge the latest windows, unless all is plainly well, and learn how to read the gyro."""
         model, is_tilted = self.detectors.gyro_model, bool(self.detectors.tilt.current)
         evidence = self.evidence(self._latest_turning, self._latest, is_tilted)
@@ -158,17 +155,17 @@ class Motion:
         if agrees and not is_tilted and (model is STANDARD_GYRO or not self.config.uses_gyro):
             return None
 
-        judgement = judge(evidence, self.config, CAUTIOUS_MARGIN)
+        selection = select_hypothesis(evidence, self.config, CAUTIOUS_MARGIN)
         if has_turned and not agrees:
-            self._learn_the_gyro(judgement, evidence)
-        return judgement
+            self._learn_the_gyro(selection, evidence)
+        return selection
 
-    def _learn_the_gyro(self, judgement: Judgement, evidence: Evidence) -> None:
-        model = judgement.gyro_model
-        if judgement.outcome is Outcome.AMBIGUOUS:
+    def _learn_the_gyro(self, selection: Selection, evidence: Observations) -> None:
+        model = selection.gyro_model
+        if selection.agreement is Agreement.AMBIGUOUS:
             # To guess the gyro's axes changes no angle, so it takes no more than `check` does.
-            model = judge(evidence, self.config).gyro_model
-        elif judgement.outcome is Outcome.FITS and not model:
+            model = select_hypothesis(evidence, self.config).gyro_model
+        elif selection.agreement is Agreement.FITS and not model:
             model = STANDARD_GYRO
         if not model:
             return
@@ -176,7 +173,7 @@ class Motion:
             self.detectors = Detectors(self.config, model, self._keeps_all)
         self.detectors.gyro_state = GyroState.CONFIRMED
 
-    def _update_the_watch(self, judgement: Judgement | None, has_jumped: bool) -> None:
+    def _update_the_watch(self, selection: Selection | None, has_jumped: bool) -> None:
         detectors, drift, jump = self.detectors, None, None
         if self.gyro_data is GyroData.USABLE:
             track = detectors.drift.recent_track(detectors.bias)
@@ -184,6 +181,6 @@ class Motion:
             # Localization may correct odometry, so there a jump is only counted.
             if has_jumped and self.jumps.last and self.config.is_imu:
                 jump = wording.jumped(self.jumps.last, self.jumps.count)
-        self.watch.update(judgement, detectors, drift, jump)
+        self.watch.update(selection, detectors, drift, jump)
         if self.watch.state is WatchState.FROZEN:
             self._latest = self._latest.select(slice(0))

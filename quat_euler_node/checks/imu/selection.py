@@ -11,24 +11,38 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.explanations import Explanation, explain
-from quat_euler_node.checks.fitting import Fit, compare_turns, fit
-from quat_euler_node.checks.gravity import (
+from quat_euler_node.checks.imu.explanations import (
+    MIN_AXES_ROTATION,
+    Agreement,
+    Explanation,
+    Observations,
+    Selection,
+    explain,
+)
+from quat_euler_node.checks.imu.hypotheses import GyroFrame, hypothesis_table
+from quat_euler_node.checks.imu.scores import (
+    Scores,
+    compare_turns,
+    error_points,
+    fit,
+    posture_points,
+    tumbling_points,
+)
+from quat_euler_node.checks.imu.sensors import (
     MAX_TILT_ERROR,
     MIN_G,
+    GyroModel,
+    SensorConfig,
     explained_tilt,
     feels_gravity,
+    gyro_ratio,
+    gyro_scale,
     is_steady,
 )
-from quat_euler_node.checks.gyro import GyroModel, gyro_ratio, gyro_scale
-from quat_euler_node.checks.hypotheses import GyroFrame, hypothesis_table
-from quat_euler_node.checks.judgement import MIN_AXES_ROTATION, Evidence, Judgement, Outcome
-from quat_euler_node.checks.ranking import error_points, posture_points, tumbling_points
-from quat_euler_node.checks.stamps import TimeBase
-from quat_euler_node.checks.tilt import MIN_TILT_ERROR
-from quat_euler_node.checks.vectors import angle_between, dot, length, rotation_angle
-from quat_euler_node.checks.windows import MIN_WINDOWS, Windows
+from quat_euler_node.checks.imu.stamps import TimeBase
+from quat_euler_node.checks.imu.tilt import MIN_TILT_ERROR
+from quat_euler_node.checks.imu.vectors import angle_between, dot, length, rotation_angle
+from quat_euler_node.checks.imu.windows import MIN_WINDOWS, Windows
 
 # A window votes against a hypothesis if its turn is off by a share between these two: by
 # CLEARLY_BETTER times the error of the best. The larger is a lag of 38 degrees of phase, or a
@@ -87,86 +101,90 @@ def agrees_with_gravity(windows: Windows, world_up: np.ndarray) -> bool:
     return bool(((excess > MAX_TILT_ERROR) & feels_gravity(windows)).sum() < MIN_WINDOWS)
 
 
-def judge(evidence: Evidence, config: SensorConfig, margin: float = MARGIN) -> Judgement:
+def select_hypothesis(
+    evidence: Observations, config: SensorConfig, margin: float = MARGIN,
+) -> Selection:
     """Judge a sensor. An explanation is sure if the others are `margin` points behind."""
     with_gravity = evidence.any_kind.select(feels_gravity(evidence.any_kind))
     if len(with_gravity) < MIN_WINDOWS:
         with_gravity = with_gravity.select(slice(0))
-    judgement = _Trial(evidence, with_gravity, config).judge(margin)
-    if _may_lack_gravity(judgement, evidence, with_gravity, config):
-        without = _Trial(evidence, with_gravity.select(slice(0)), config).judge(margin)
-        if not without.outcome.is_contradiction:
+    selection = _Trial(evidence, with_gravity, config).decide(margin)
+    if _may_lack_gravity(selection, evidence, with_gravity, config):
+        without = _Trial(evidence, with_gravity.select(slice(0)), config).decide(margin)
+        if not without.agreement.is_contradiction:
             return without
-    return judgement
+    return selection
 
 
 def _may_lack_gravity(
-    judgement: Judgement, evidence: Evidence, with_gravity: Windows, config: SensorConfig,
+    selection: Selection, evidence: Observations, with_gravity: Windows, config: SensorConfig,
 ) -> bool:
     """Return whether what has the size of gravity may be shaking or a long bend instead."""
-    if not len(with_gravity) or judgement.outcome is Outcome.FITS:
+    if not len(with_gravity) or selection.agreement is Agreement.FITS:
         return False
     vertical = abs(dot(config.world_up @ with_gravity.rotation, with_gravity.acceleration).mean())
     if evidence.is_unit_g and not is_steady(with_gravity):
         return bool(vertical < MIN_G)
-    if judgement.outcome is Outcome.EXPLAINED or vertical >= MAX_VERTICAL_WITHOUT_GRAVITY:
+    if selection.agreement is Agreement.EXPLAINED or vertical >= MAX_VERTICAL_WITHOUT_GRAVITY:
         return False
     if evidence.is_unit_g or not is_steady(with_gravity):
         return True
     # Besides gravity, only a bend gives a steady 9.8 m/s².
-    return bool(not judgement.fails_gyro and with_gravity.is_turning.mean() > MIN_FAILING_SHARE)
+    return bool(not selection.fails_gyro and with_gravity.is_turning.mean() > MIN_FAILING_SHARE)
 
 
 class _Trial:
     """The fit of all hypotheses, and the votes. Each array has one entry for each hypothesis."""
 
-    def __init__(self, evidence: Evidence, with_gravity: Windows, config: SensorConfig) -> None:
+    def __init__(
+        self, evidence: Observations, with_gravity: Windows, config: SensorConfig,
+    ) -> None:
         self._evidence, self._config = evidence, config
         self._table = hypothesis_table(config)
         self._scale = gyro_scale(evidence.turning)
         self._turning = GyroModel(self._scale).calibrate(evidence.turning)
         self._with_gravity = with_gravity
-        self._fit: Fit = fit(self._table, self._turning, with_gravity)
+        self._scores: Scores = fit(self._table, self._turning, with_gravity)
         self._is_possible = self._possible()
 
         limit = LENIENT_TURN_ERROR
         if len(self._turning):
-            usual = np.median(self._fit.turn_errors.relative[self._is_possible], axis=1)
+            usual = np.median(self._scores.turn_errors.relative[self._is_possible], axis=1)
             limit = min(max(CLEARLY_BETTER * usual.min(), STRICT_TURN_ERROR), limit)
-        self._misses = self._fit.turn_errors.misses(limit)
+        self._misses = self._scores.turn_errors.misses(limit)
         self._miss_share = self._misses / max(len(self._turning), MIN_WINDOWS)
         self._tilt_share = self._share_tilted(MAX_TILT_ERROR)
         self._passes = self._is_possible & (
             np.maximum(self._miss_share, self._tilt_share) <= MAX_PASSING_SHARE)
 
-    def judge(self, margin: float) -> Judgement:
+    def decide(self, margin: float) -> Selection:
         """Decide, with an explanation that is `margin` points ahead counting as sure."""
-        judgement = Judgement(
-            Outcome.UNCLEAR, self._explain(_GIVEN, scale=1.0), len(self._evidence.any_kind),
+        selection = Selection(
+            Agreement.UNCLEAR, self._explain(_GIVEN, scale=1.0), len(self._evidence.any_kind),
             len(self._turning), len(self._with_gravity), self._fails_gyro(), self._fails_gravity())
-        if judgement.fails_gyro or judgement.fails_gravity:
+        if selection.fails_gyro or selection.fails_gravity:
             if len(self._turning) < MIN_WINDOWS:
                 margin = max(margin, CAUTIOUS_MARGIN)
-            self._find_the_cause(judgement, margin)
+            self._find_the_cause(selection, margin)
         elif self._as_good_as_any()[_GIVEN]:
-            judgement.outcome = Outcome.FITS
-            judgement.is_flat = self._is_flat()
-            judgement.is_poor_fit = bool(
-                self._fit.turn_errors.misses(STRICT_TURN_ERROR)[_GIVEN] > len(self._turning) / 2)
-        return judgement
+            selection.agreement = Agreement.FITS
+            selection.is_flat = self._is_flat()
+            misses = self._scores.turn_errors.misses(STRICT_TURN_ERROR)[_GIVEN]
+            selection.is_poor_fit = bool(misses > len(self._turning) / 2)
+        return selection
 
     def _possible(self) -> np.ndarray:
         is_possible = np.ones(len(self._table.hypotheses), bool)
         if not len(self._with_gravity):
             is_possible = (self._table.world_up == self._table.world_up[_GIVEN]).all(axis=1)
         for index in self._table.by_frame[GyroFrame.ROTATED]:
-            is_large = rotation_angle(self._fit.gyro_axes[index]) >= MIN_AXES_ROTATION
+            is_large = rotation_angle(self._scores.gyro_axes[index]) >= MIN_AXES_ROTATION
             # Some rotation fits any sensor at rest, so it takes turns to believe in one.
             is_possible[index] = is_large and len(self._turning) >= MIN_WINDOWS
         return is_possible
 
     def _share_tilted(self, limit: float) -> np.ndarray:
-        return (self._fit.tilt_excess > limit).sum(axis=1) / max(len(self._with_gravity), 1)
+        return (self._scores.tilt_excess > limit).sum(axis=1) / max(len(self._with_gravity), 1)
 
     def _as_good_as_any(self) -> np.ndarray:
         if not self._passes.any():
@@ -194,32 +212,34 @@ class _Trial:
         mean_up = self._config.world_up @ self._evidence.any_kind.rotation.mean(axis=0)
         return bool(length(mean_up) > math.cos(MAX_FLAT_ANGLE))
 
-    def _fits_well(self, judgement: Judgement) -> np.ndarray:
+    def _fits_well(self, selection: Selection) -> np.ndarray:
         """Return which hypotheses pass with room to spare, and cure what the settings fail."""
         fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) <= MAX_PASSING_SHARE)
         if len(self._with_gravity):
-            vertical = np.cos(self._fit.tilt_errors) * length(self._with_gravity.acceleration)
+            vertical = np.cos(self._scores.tilt_errors) * length(self._with_gravity.acceleration)
             fits_well &= vertical.mean(axis=1) >= MIN_VERTICAL_WITH_GRAVITY
-        if judgement.fails_gyro and self._scale == 1:
+        if selection.fails_gyro and self._scale == 1:
             fits_well &= self._misses <= MAX_REMAINING_ERROR * self._misses[_GIVEN]
-        if judgement.fails_gravity:
-            fits_well &= self._fit.tilt_error <= MAX_REMAINING_ERROR * self._fit.tilt_error[_GIVEN]
+        if selection.fails_gravity:
+            errors = self._scores.tilt_error
+            fits_well &= errors <= MAX_REMAINING_ERROR * errors[_GIVEN]
         return fits_well
 
-    def _find_the_cause(self, judgement: Judgement, margin: float) -> None:
-        fits_well = self._fits_well(judgement)
+    def _find_the_cause(self, selection: Selection, margin: float) -> None:
+        fits_well = self._fits_well(selection)
         if not fits_well.any():
-            judgement.outcome = Outcome.UNEXPLAINED
-            if not judgement.fails_gravity and self._is_only_speed_wrong():
-                judgement.outcome = Outcome.OTHER_SPEED
+            selection.agreement = Agreement.UNEXPLAINED
+            if not selection.fails_gravity and self._is_only_speed_wrong():
+                selection.agreement = Agreement.OTHER_SPEED
             elif not self._config.is_imu and self._miss_share.min() < MIN_FAILING_SHARE:
-                judgement.outcome = Outcome.UNCLEAR  # a twist that is a mean of the last second
+                selection.agreement = Agreement.UNCLEAR  # a twist averaged over a second
             return
 
-        misfit = np.where(fits_well, error_points(self._fit), np.inf)
-        points = misfit + self._table.rarity + posture_points(self._table, self._evidence.any_kind)
+        misfit = np.where(fits_well, error_points(self._scores), np.inf)
+        points = misfit + self._table.rarity
+        points += posture_points(self._table, self._evidence.any_kind)
         if not len(self._with_gravity):
-            points += tumbling_points(self._table, self._fit, self._turning)
+            points += tumbling_points(self._table, self._scores, self._turning)
         ranking = np.argsort(points, kind='stable')[:MAX_COMPARED]
         close = [index for index in ranking if points[index] < points.min() + margin]
         explanations = {index: self._explain(index, self._scale) for index in close}
@@ -228,16 +248,16 @@ class _Trial:
             if explanations[index].can_be_advised and self._makes_nothing_worse(index)]
         for index in advisable + close:
             explanation = explanations[index]
-            if not any(_have_same_angles(explanation, other) for other in judgement.explanations):
-                judgement.explanations.append(explanation)
-        if not advisable or len(judgement.explanations) > 1:
-            judgement.outcome = Outcome.AMBIGUOUS
-        elif judgement.explanations[0].changes_angles or self._config.uses_gyro:
-            judgement.outcome = Outcome.EXPLAINED
-            judgement.is_flat = self._has_rarer_twin(advisable[0], misfit)
+            if not any(_have_same_angles(explanation, other) for other in selection.explanations):
+                selection.explanations.append(explanation)
+        if not advisable or len(selection.explanations) > 1:
+            selection.agreement = Agreement.AMBIGUOUS
+        elif selection.explanations[0].changes_angles or self._config.uses_gyro:
+            selection.agreement = Agreement.EXPLAINED
+            selection.is_flat = self._has_rarer_twin(advisable[0], misfit)
         else:
-            judgement.outcome = Outcome.FITS  # only the gyro is wrong, and nothing uses it
-            judgement.is_flat = self._is_flat()
+            selection.agreement = Agreement.FITS  # only the gyro is wrong, and nothing uses it
+            selection.is_flat = self._is_flat()
 
     def _has_rarer_twin(self, best: int, misfit: np.ndarray) -> bool:
         """Return whether a gyro with wrong signs, or about the world's axes, fits as well."""
@@ -246,7 +266,7 @@ class _Trial:
         return bool((misfit[others] < misfit[best] + MARGIN).any())
 
     def _makes_nothing_worse(self, index: int) -> bool:
-        tests = self._fit.size_error, self._fit.axis_error, self._fit.tilt_error
+        tests = self._scores.size_error, self._scores.axis_error, self._scores.tilt_error
         return all(errors[index] <= MAX_WORSENING * errors[_GIVEN] for errors in tests)
 
     def _is_only_speed_wrong(self) -> bool:
@@ -261,7 +281,7 @@ class _Trial:
         return bool(misses <= MAX_PASSING_SHARE * len(turning))
 
     def _explain(self, index: int, scale: float) -> Explanation:
-        hypothesis, errors = self._table.hypotheses[index], self._fit
+        hypothesis, errors = self._table.hypotheses[index], self._scores
         rate_errors = errors.turn_errors.rate[index]
         if scale != self._scale:
             turning = self._evidence.turning

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.vectors import length
-from quat_euler_node.checks.windows import MAX_HOLD_SECONDS, Samples, Steps
+from quat_euler_node.checks.imu.vectors import length
+from quat_euler_node.checks.imu.windows import MAX_HOLD_SECONDS, Samples, Steps
 
 # A filter's corrections are a few degrees at a time. A restart gives any angle.
 MIN_JUMP = math.radians(20)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.bias import MAX_BIAS, BiasEstimator, BiasSource
-from quat_euler_node.checks.config import SensorConfig
+from quat_euler_node.checks.imu.bias import MAX_BIAS, BiasEstimator, BiasSource
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.vectors import dot, length
+from quat_euler_node.checks.imu.windows import WINDOW_SECONDS, Windows
 from quat_euler_node.checks.series import (
     DRIFT_DEG,
     DRIFT_SECONDS,
@@ -17,8 +19,6 @@ from quat_euler_node.checks.series import (
     Slide,
     largest_slide,
 )
-from quat_euler_node.checks.vectors import dot, length
-from quat_euler_node.checks.windows import WINDOW_SECONDS, Windows
 from quat_euler_node.core.axes import axes_named
 
 # A healthy gyro's scale is within this share of the truth.

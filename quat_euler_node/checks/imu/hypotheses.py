@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.config import SensorConfig
-from quat_euler_node.checks.vectors import rotation_matrices
+from quat_euler_node.checks.imu.sensors import SensorConfig
+from quat_euler_node.checks.imu.vectors import rotation_matrices
 from quat_euler_node.core.quaternions import conjugate, multiply
 
 # Libraries put w first or last. To copy from one kind to the other gives wxyz, or else yzwx.

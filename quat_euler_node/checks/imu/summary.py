@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks import wording
-from quat_euler_node.checks.bias import BiasSource
-from quat_euler_node.checks.drift import Cause, Drift, Track
-from quat_euler_node.checks.judgement import MIN_AXES_ROTATION, Judgement, Outcome
-from quat_euler_node.checks.judging import judge
-from quat_euler_node.checks.motion import GyroData, Motion
+from quat_euler_node.checks.imu import wording
+from quat_euler_node.checks.imu.bias import BiasSource
+from quat_euler_node.checks.imu.drift import Cause, Drift, Track
+from quat_euler_node.checks.imu.explanations import MIN_AXES_ROTATION, Agreement, Selection
+from quat_euler_node.checks.imu.selection import select_hypothesis
+from quat_euler_node.checks.imu.tracker import GyroData, Tracker
+from quat_euler_node.checks.imu.windows import MIN_WINDOWS, WINDOW_SECONDS
 from quat_euler_node.checks.series import DRIFT_DEG, DRIFT_SECONDS, largest_slide
 from quat_euler_node.checks.verdict import Event, Reason, Result, Verdict
-from quat_euler_node.checks.windows import MIN_WINDOWS, WINDOW_SECONDS
 from quat_euler_node.problems import Code
 
 # After this many seconds of turning, more of it hardly ever changes a verdict.
@@ -25,30 +25,31 @@ USUAL_HEADING_ERROR_DEG = 30.0
 MIN_EARLY_SLIDE_DEG = 5.0
 
 
-def conclude(motion: Motion) -> Verdict:
-    """Return the verdict on a motion that keeps all its evidence."""
-    return _Conclusion(motion).verdict
+def summarize_run(tracker: Tracker) -> Verdict:
+    """Return the verdict of a tracker that keeps all its evidence."""
+    return _Summary(tracker).verdict
 
 
-class _Conclusion:
+class _Summary:
     """Fills in a verdict, from the fault that explains most to the one that explains least."""
 
-    def __init__(self, motion: Motion) -> None:
-        self.verdict = verdict = Verdict(turning_seconds=motion.all_turning.count * WINDOW_SECONDS)
-        self._motion, self._detectors = motion, motion.detectors
-        if not len(motion.all_windows.kept):
+    def __init__(self, tracker: Tracker) -> None:
+        self.verdict = verdict = Verdict(
+            turning_seconds=tracker.all_turning.count * WINDOW_SECONDS)
+        self._tracker, self._detectors = tracker, tracker.detectors
+        if not len(tracker.all_windows.kept):
             self._say_what_is_missing(turning_windows=0)
             return
-        self._judgement: Judgement = judge(
-            motion.evidence(
-                motion.all_turning.kept, motion.all_windows.kept,
+        self._selection: Selection = select_hypothesis(
+            tracker.evidence(
+                tracker.all_turning.kept, tracker.all_windows.kept,
                 is_tilted=bool(self._detectors.tilt.worst)),
-            motion.config)
+            tracker.config)
         self._track: Track | None = None
         self._drift: Drift | None = None
-        if motion.gyro_data is GyroData.USABLE:
+        if tracker.gyro_data is GyroData.USABLE:
             self._track = self._detectors.drift.whole_track(self._detectors.bias)
-            self._drift = self._detectors.find_drift(self._track, motion.time_base)
+            self._drift = self._detectors.find_drift(self._track, tracker.time_base)
         self._give_the_evidence()
 
         freeze = self._detectors.freeze.longest
@@ -62,35 +63,35 @@ class _Conclusion:
             self._report_the_agreement()
 
     def _is_contradicted(self) -> bool:
-        if self._detectors.is_fast_drift(self._judgement, self._drift):
+        if self._detectors.is_fast_drift(self._selection, self._drift):
             return False
-        return self._judgement.outcome.is_contradiction
+        return self._selection.agreement.is_contradiction
 
     def _report_the_contradiction(self) -> None:
-        verdict, judgement, config = self.verdict, self._judgement, self._motion.config
-        tilt, is_ambiguous = self._detectors.tilt.worst, judgement.outcome is Outcome.AMBIGUOUS
-        if tilt and judgement.is_due_to(tilt):
+        verdict, selection, config = self.verdict, self._selection, self._tracker.config
+        tilt, is_ambiguous = self._detectors.tilt.worst, selection.agreement is Agreement.AMBIGUOUS
+        if tilt and selection.is_due_to(tilt):
             verdict.findings.append(wording.tilted(tilt))
             verdict.events.append(Event(Code.TILT, tilt.start, tilt.end))
             if is_ambiguous and tilt.angle >= MIN_AXES_ROTATION:
-                verdict.caveats.append(wording.ambiguity(judgement, config))
+                verdict.caveats.append(wording.ambiguity(selection, config))
             self._report_drift()
-        elif is_ambiguous and judgement.turning_windows < MIN_WINDOWS:
-            verdict.reasons[Reason.CONTRADICTS_GRAVITY] = wording.ambiguity(judgement, config)
+        elif is_ambiguous and selection.turning_windows < MIN_WINDOWS:
+            verdict.reasons[Reason.CONTRADICTS_GRAVITY] = wording.ambiguity(selection, config)
         else:
-            verdict.findings += wording.contradiction(judgement, config)
+            verdict.findings += wording.contradiction(selection, config)
         if is_ambiguous:
             verdict.caveats.append(f'More motion may show the cause. {wording.MOVE_IT}')
-        if judgement.outcome is Outcome.EXPLAINED or not judgement.fails_gyro:
+        if selection.agreement is Agreement.EXPLAINED or not selection.fails_gyro:
             self._report_jumps()
         verdict.is_final = not is_ambiguous and verdict.turning_seconds >= FINAL_TURNING_SECONDS
 
     def _report_the_agreement(self) -> None:
-        verdict, judgement, motion = self.verdict, self._judgement, self._motion
+        verdict, selection, tracker = self.verdict, self._selection, self._tracker
         self._report_drift()
         self._report_jumps()
-        if judgement.outcome is Outcome.FITS:
-            up = motion.config.world_up @ motion.all_windows.kept.rotation.mean(axis=0)
+        if selection.agreement is Agreement.FITS:
+            up = tracker.config.world_up @ tracker.all_windows.kept.rotation.mean(axis=0)
             verdict.up_in_sensor = up[0].item(), up[1].item(), up[2].item()
         if not verdict.findings:
             self._say_why_it_cannot_pass()
@@ -108,11 +109,11 @@ class _Conclusion:
             self.verdict.events.append(Event(Code.DRIFT, drift.slide.start, drift.slide.end))
 
     def _report_jumps(self) -> None:
-        motion, jumps = self._motion, self._motion.jumps
-        if not jumps.count or motion.gyro_data is not GyroData.USABLE:
+        tracker, jumps = self._tracker, self._tracker.jumps
+        if not jumps.count or tracker.gyro_data is not GyroData.USABLE:
             return
         largest = max(jumps.jumps, key=lambda jump: jump.angle)
-        if motion.config.is_imu:
+        if tracker.config.is_imu:
             self.verdict.findings.append(wording.jumped(largest, jumps.count))
             self.verdict.events += [Event(Code.JUMP, jump.time, jump.time) for jump in jumps.jumps]
         else:
@@ -122,35 +123,35 @@ class _Conclusion:
                 'it.')
 
     def _say_why_it_cannot_pass(self) -> None:
-        reasons, judgement = self.verdict.reasons, self._judgement
-        self._say_what_is_missing(judgement.turning_windows)
+        reasons, selection = self.verdict.reasons, self._selection
+        self._say_what_is_missing(selection.turning_windows)
         if reasons:
             return
-        if judgement.outcome is Outcome.OTHER_SPEED:
+        if selection.agreement is Agreement.OTHER_SPEED:
             reasons[Reason.POOR_FIT] = (
                 'The quaternion turns as the gyro does, but at another speed. The samples were '
                 'timed by their arrival, so a simulation or a replay may be the cause. Give them '
                 'true stamps.')
         elif self._drift:
             reasons[Reason.BIAS_OR_DRIFT] = wording.bias_or_drift(self._drift)
-        elif judgement.outcome is not Outcome.FITS:
+        elif selection.agreement is not Agreement.FITS:
             reasons[Reason.POOR_FIT] = (
                 'The quaternion agrees with the other sensors only for a part of the time. '
                 f'{wording.MOVE_IT}')
-        elif judgement.gravity_windows and self._detectors.tilt.suspected:
+        elif selection.gravity_windows and self._detectors.tilt.suspected:
             reasons[Reason.CONTRADICTS_GRAVITY] = (
                 'Attitude and bank are off gravity, but for too short a time to rule out that the '
                 'robot was accelerating. Check it for 30 s or more.')
-        elif self._motion.watch.first_contradiction:
+        elif self._tracker.watch.first_contradiction:
             reasons[Reason.PASSING_FAULT] = (
                 'It agrees for most of the time, but for a while the watch said this: '
-                f'"{self._motion.watch.first_contradiction.text}"')
+                f'"{self._tracker.watch.first_contradiction.text}"')
 
     def _say_what_is_missing(self, turning_windows: int) -> None:
-        motion, reasons = self._motion, self.verdict.reasons
-        if motion.seconds and motion.gyro_data is GyroData.ABSENT:
+        tracker, reasons = self._tracker, self.verdict.reasons
+        if tracker.seconds and tracker.gyro_data is GyroData.ABSENT:
             reasons[Reason.NO_GYRO] = wording.NO_GYRO
-        elif motion.gyro_data is GyroData.TOO_SLOW:
+        elif tracker.gyro_data is GyroData.TOO_SLOW:
             reasons[Reason.NO_GYRO] = (
                 'By their stamps the samples come at under 4 Hz, which is too slow to compare '
                 'with the angular velocity.')
@@ -164,8 +165,8 @@ class _Conclusion:
             reasons[Reason.TOO_LITTLE_MOTION] = text
 
     def _say_what_was_not_seen(self) -> None:
-        caveats, judgement, motion = self.verdict.caveats, self._judgement, self._motion
-        if judgement.is_poor_fit:
+        caveats, selection, tracker = self.verdict.caveats, self._selection, self._tracker
+        if selection.is_poor_fit:
             caveats.append(
                 'The fit is poor over short times. A filter that lags does this, and so does a '
                 'wrong scale.')
@@ -173,43 +174,43 @@ class _Conclusion:
             caveats.append(
                 f'The heading wanders by {self._track.heading_error_deg:.0f}° against its gyro. '
                 'That is more than in most sensors, but too slow or too brief to count as drift.')
-        if not motion.config.is_imu:
+        if not tracker.config.is_imu:
             caveats.append('This type has no acceleration, so which way is up was not checked.')
-        elif not judgement.gravity_windows:
+        elif not selection.gravity_windows:
             caveats.append(
                 'The acceleration shows no gravity, so which way is up was not checked.')
-        if judgement.is_flat:
+        if selection.is_flat:
             caveats.append(
                 "It hardly tilted, so a mix-up of x and y, or rates about the world's axes, would "
                 'not show. Tilt it too, if you can.')
-        if motion.seconds < DRIFT_SECONDS / 2:
-            caveats.append(f'A slow drift would not show in {motion.seconds:.0f} s.')
+        if tracker.seconds < DRIFT_SECONDS / 2:
+            caveats.append(f'A slow drift would not show in {tracker.seconds:.0f} s.')
 
     def _give_the_evidence(self) -> None:
-        verdict, judgement, track = self.verdict, self._judgement, self._track
+        verdict, selection, track = self.verdict, self._selection, self._track
         if track:
             verdict.heading, verdict.gyro = track.heading, track.gyro
             verdict.heading_error_deg = round(track.heading_error_deg, 1)
-            seconds = min(float(np.ptp(track.heading.times)), self._motion.seconds)
+            seconds = min(float(np.ptp(track.heading.times)), self._tracker.seconds)
             verdict.evidence.append(
                 f"The heading and the gyro's integral differ by up to "
                 f'{track.heading_error_deg:,.0f}° in {seconds:,.0f} s.')
-        given = best = judgement.given
-        if judgement.explanations and judgement.outcome is not Outcome.AMBIGUOUS:
-            best = judgement.explanations[0]
-        if judgement.fails_gyro and judgement.outcome.is_contradiction:
+        given = best = selection.given
+        if selection.explanations and selection.agreement is not Agreement.AMBIGUOUS:
+            best = selection.explanations[0]
+        if selection.fails_gyro and selection.agreement.is_contradiction:
             rates = _both(given.rate_error, best.rate_error, '°/s')
             verdict.evidence.append(
                 f"While it turns, its rate differs from the gyro's by {rates}.")
-        if judgement.gravity_windows:
-            if judgement.outcome is Outcome.FITS:
+        if selection.gravity_windows:
+            if selection.agreement is Agreement.FITS:
                 given = best
             angles = _both(given.tilt_error, best.tilt_error, '°')
             verdict.evidence.append(f'The acceleration is usually off the vertical by {angles}.')
 
     def _is_sliding(self) -> bool:
         """Return whether the heading has so far slid at a rate that would become a drift."""
-        seconds = self._motion.seconds
+        seconds = self._tracker.seconds
         if not self._track or self._detectors.bias.source is BiasSource.UNKNOWN:
             return False
         excess = self._track.excess(largest_slide(self._track.difference))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.windows import Windows
-from quat_euler_node.core.medians import median
+from quat_euler_node.checks.imu.windows import Windows
 
 # A rest lasts for this many whole windows in a row, which is 2 s.
 REST_WINDOWS = 5
@@ -49,7 +48,7 @@ class BiasSource(Enum):
     GYRO_RESTED = 'the gyro read almost nothing while the quaternion moved'
 
 
-class _Motion(NamedTuple):
+class _Rates(NamedTuple):
     """The mean rates of a window or of a rest, about x, y and z."""
 
     quaternion: list[float]
@@ -65,9 +64,9 @@ class BiasEstimator:
         self.source = BiasSource.UNKNOWN
         self.is_rough = True  # the estimate may be worse than none
         self._world_up = world_up
-        self._steady: list[_Motion] = []  # the latest windows, as long as the gyro is steady
-        self._quaternion_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
-        self._gyro_rests: deque[_Motion] = deque(maxlen=MAX_RESTS)
+        self._steady: list[_Rates] = []  # the latest windows, as long as the gyro is steady
+        self._quaternion_rests: deque[_Rates] = deque(maxlen=MAX_RESTS)
+        self._gyro_rests: deque[_Rates] = deque(maxlen=MAX_RESTS)
 
     def observe(self, windows: Windows) -> None:
         """Look at the next windows."""
@@ -80,7 +79,7 @@ class BiasEstimator:
             if not is_whole or math.hypot(*gyro_turn) > MAX_BIAS * seconds:
                 self._steady = []
                 continue
-            motion = _Motion([x / seconds for x in turn], [x / seconds for x in gyro_turn])
+            motion = _Rates([x / seconds for x in turn], [x / seconds for x in gyro_turn])
             wobble = MAX_WOBBLE + noise / seconds
             if self._steady and math.dist(motion.gyro, self._steady[0].gyro) > wobble:
                 self._steady = []
@@ -95,7 +94,7 @@ class BiasEstimator:
         self._steady = []
 
     def _note_rest(self, up: list[float]) -> bool:
-        mean = _Motion(
+        mean = _Rates(
             _mean([motion.quaternion for motion in self._steady]),
             _mean([motion.gyro for motion in self._steady]))
         if _is_at_rest(mean.quaternion, up):
@@ -117,11 +116,11 @@ class BiasEstimator:
         else:
             return
         for axis in range(3):
-            reading = median([rest.gyro[axis] for rest in rests])
-            excess = reading - median([rest.quaternion[axis] for rest in rests])
+            reading = np.median([rest.gyro[axis] for rest in rests])
+            excess = reading - np.median([rest.quaternion[axis] for rest in rests])
             # What the quaternion shows too is a slow turn, and what it alone shows is its drift.
             # Neither is bias, so take the smaller of the two, or nothing if their signs differ.
-            self.bias[axis] = median([0.0, reading, excess])
+            self.bias[axis] = np.median([0.0, reading, excess])
             if self.source is BiasSource.QUATERNION_RESTED and abs(reading) > MAX_REST_RATE:
                 self.bias[axis] = excess
         self.is_rough = len(rests) <= MIN_RESTS or math.hypot(*self.bias) < MIN_CLEAR_BIAS
