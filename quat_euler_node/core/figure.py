@@ -51,7 +51,8 @@ def figure(geometry: Geometry, angles: Triple) -> Figure:
     ):
         sweep = math.fmod(angle, math.tau)
         steps = np.linspace(0, sweep, 2 + int(abs(sweep) / _STEP))
-        points = rotate(multiply(frame, about(axis, steps)), vector.tolist())
-        arcs.append(Arc(column, np.transpose(points)))
+        start = rotate(frame, vector.tolist())
+        quarter = rotate(multiply(frame, about(axis, math.pi / 2)), vector.tolist())
+        arcs.append(Arc(column, np.outer(np.cos(steps), start) + np.outer(np.sin(steps), quarter)))
         frame = multiply(frame, about(axis, angle))
     return Figure(arcs, frame)

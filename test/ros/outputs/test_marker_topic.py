@@ -71,7 +71,7 @@ def sign(picture):
 def state(picture):
     if sign(picture).action == Marker.DELETE:
         return 'OK'
-    return sign(picture).text.partition(':')[0]
+    return sign(picture).text.rstrip().partition(':')[0]
 
 
 def test_the_state_is_drawn_before_the_first_sample_and_after_the_last(robot):

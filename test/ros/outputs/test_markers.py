@@ -1,26 +1,26 @@
 """The picture is true, and obeys rviz2's rules."""
 
 from functools import partial
-from itertools import combinations
+from itertools import pairwise
 import math
 from pathlib import Path
 
+from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point, PoseStamped, Quaternion
 import numpy as np
 import pytest
-from rclpy.serialization import serialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from transforms3d.quaternions import quat2mat
-from visualization_msgs.msg import Marker
+from visualization_msgs.msg import Marker, MarkerArray
 import yaml
 
 from inputs import make_input
 from pictures import texts
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.problems import Code, Problem, State
-from quat_euler_node.ros.outputs import view
 from quat_euler_node.ros.outputs.markers import markers
 from quat_euler_node.ros.outputs.placement import Placement, on_robot
-from quat_euler_node.ros.outputs.status_sign import sign_text
+from quat_euler_node.ros.outputs.signs import caption, heading_zero, sign_text
 from quat_euler_node.settings import Settings
 from rotations import CODES, NAMED, random_quaternions
 from samples import header, imu, quaternion, xyz
@@ -31,11 +31,12 @@ CONFIG = yaml.safe_load((Path(__file__).parents[3] / 'config/quat_euler.rviz').r
 AMBER, RED = (1, 0.75, 0), (1, 0.15, 0.15)
 
 
-def draw(message, frame='', problems=(), **values):
+def draw(message, frame='', problems=(), below='', **values):
     source = make_input(type(message), marker_frame=frame, **values)
     source.topic.feed(serialize_message(message))
     placement = on_robot(source.last, source.settings)
-    return markers(source.last, Status(problems), placement, 1.5).markers
+    data = markers(source.last, Status(problems), placement, 1.5, below)
+    return deserialize_message(data, MarkerArray).markers
 
 
 def problem(state, text='It is so.'):
@@ -56,8 +57,12 @@ def matrix(q):
     return quat2mat([q.w, q.x, q.y, q.z])
 
 
+def first(picture, ns):
+    return next(marker for marker in picture if marker.ns == ns)
+
+
 def body(picture):
-    return next(marker for marker in picture if marker.ns == 'body').pose
+    return first(picture, 'body').pose
 
 
 def arcs(picture):
@@ -68,19 +73,19 @@ def arcs(picture):
     return ends / np.linalg.norm(ends, axis=-1, keepdims=True)
 
 
-def on_screen(picture):
-    """Return each text's corners as the config's camera sees them. The window's top is at 1."""
-    camera = CONFIG['Visualization Manager']['Views']['Current']
-    pitch, yaw = camera['Pitch'], camera['Yaw']
+def on_screen(picture, yaw, pitch, distance, focus=(0, 0, 0)):
+    """Return each text's corners as an Orbit camera sees them. The window's top is at 1."""
     axes = matrix(quaternion((math.degrees(yaw), math.degrees(pitch), 0)))  # back, right, up
-    eye = [camera['Focal Point'][axis] for axis in 'XYZ'] + camera['Distance'] * axes[:, 0]
+    eye = focus + distance * axes[:, 0]
     boxes = []
     for marker in picture:
         if marker.text:
-            back, *centre = (xyz(marker.pose.position) - eye) @ axes
-            lines = marker.text.splitlines()
-            half = np.array([0.5 * max(map(len, lines)), len(lines)]) * marker.scale.z / 2
-            boxes.append(np.array([centre - half, centre + half]) / -back / math.tan(math.pi / 8))
+            back, x, y = (xyz(marker.pose.position) - eye) @ axes
+            lines, height = marker.text.rstrip().split('\n'), marker.scale.z
+            top = y + height * (marker.text.count('\n') + 1) / 2
+            half_width = 0.5 * height * max(map(len, lines)) / 2
+            box = np.array([(x - half_width, top - height * len(lines)), (x + half_width, top)])
+            boxes.append(box / -back / math.tan(math.pi / 8))
     return boxes
 
 
@@ -170,12 +175,12 @@ def test_rviz2s_rules(message, frame, expected):
     ('ned', 'odom_ned', (0, 0, -1)),  # TF turns these two
     ('optical', 'camera_optical_frame', (0, -1, 0)),
 ])
-def test_the_values_stand_above_the_body_in_their_order(axes, frame, up):
+def test_the_texts_belong_to_a_point_above_the_body(axes, frame, up):
     picture = draw(pose_at(1, 2, 3, frame), frame, [problem(State.LATE)], axes=axes)
-    lines = [m for m in picture if m.ns == 'status' or m.text.endswith(' deg')]
+    lines = [m for m in picture if m.ns == 'status' or ' deg' in m.text]
     assert [marker.ns for marker in lines] == ['status', 'heading', 'attitude', 'bank']
     offsets = np.array([xyz(marker.pose.position) for marker in lines]) - (1, 2, 3)
-    assert offsets == approx(np.outer((1.9, 1.58, 1.43, 1.28), up))
+    assert offsets == approx(np.outer([0.3] * 4, up))
 
 
 def test_a_body_frame_is_left_to_tf_to_turn():
@@ -184,40 +189,78 @@ def test_a_body_frame_is_left_to_tf_to_turn():
     assert matrix(body(picture).orientation) == approx(np.eye(3))
 
 
-def test_all_texts_are_in_view_and_none_is_printed_over_another():
+def fullest_picture():
     problems = [problem(State.DROPPING, 'wide ' * 99), problem(State.STALLED)]
-    special = [imu(angles) for angles in ((0, 0, 0), (0, 90, 0), (0, -90, 0), (60, 7, -20))]
-    for message in *special, *(imu(q=q) for q in random_quaternions(40)):
-        source = make_input(type(message))
-        source.topic.feed(serialize_message(message))
-        picture = markers(source.last, Status(problems), Placement('view'), 1.5, '/imu/euler')
-        boxes = on_screen(picture.markers)
-        assert np.abs(boxes).max() < 1
-        for (low, high), (other_low, other_high) in combinations(boxes, 2):
-            assert (high < other_low).any() or (other_high < low).any()
+    return draw(imu((0, 90, 0)), '', problems, 'heading from x\n/imu/data -> /euler')
 
 
-@pytest.mark.parametrize(('angles', 'labels'), [
-    ((50, 20, -25), ['heading', 'attitude', 'bank', '0', '0', '0']),
-    ((50, 0, 0), ['heading', '0', '0', '0']),
-    ((0, 0, 0), ['0', '0']),  # heading and attitude start at the same point
+@pytest.mark.parametrize('pitch', [-90, -30, 0, 20, 45, 90])
+def test_from_any_side_the_texts_are_in_order_and_above_the_zero(pitch):
+    picture = fullest_picture()
+    order = ['0', 'dropping', 'POLE:', 'heading', 'attitude', 'bank', 'heading']
+    assert [text.split()[0] for text in texts(picture)] == order
+    for yaw in range(0, 360, 45):
+        zero, *column = on_screen(picture, math.radians(yaw), math.radians(pitch), 10)
+        for upper, lower in pairwise([*column, zero]):
+            assert upper[0, 1] > lower[1, 1] - 1e-9
+
+
+def test_all_texts_are_in_view_of_the_configs_camera():
+    camera = CONFIG['Visualization Manager']['Views']['Current']
+    focus = [camera['Focal Point'][axis] for axis in 'XYZ']
+    boxes = on_screen(fullest_picture(), camera['Yaw'], camera['Pitch'], camera['Distance'], focus)
+    assert np.abs(boxes).max() < 1
+
+
+@pytest.mark.parametrize('frame', ['a', 'ab', 'abc', 'abcd', 'abcde', 'Höhe_links'])
+def test_the_bytes_are_those_that_ros_makes_but_for_the_padding(frame):
+    data = markers(None, Status([problem(State.LATE)]), Placement(frame), 2.25, frame)
+    picture = deserialize_message(data, MarkerArray)
+    assert len(serialize_message(picture)) - len(data) in range(4)
+    clear, sign, last = picture.markers
+    assert (clear.action, sign.id, sign.ns) == (Marker.DELETEALL, 0, 'status')
+    assert last == Marker(
+        header=header(None, frame), ns='caption', type=Marker.TEXT_VIEW_FACING, pose=last.pose,
+        scale=last.scale, color=last.color, lifetime=Duration(sec=2, nanosec=250_000_000),
+        text=frame + '\n' * 15)
+
+
+@pytest.mark.parametrize(('values', 'is_tared', 'text'), [
+    ({}, False, 'heading from x'),
+    ({'axes': 'ned'}, False, 'heading from east'),
+    ({'convention': 'aviation'}, False, 'heading from north'),
+    ({'convention': 'aviation'}, True, 'heading from the tare'),
+    ({'convention': 'rpy', 'heading_offset_deg': -2.5}, False, 'yaw from x, offset -2.5 deg'),
+    ({'convention': 'sxyz'}, False, ''),
 ])
-def test_the_arcs_are_labelled_where_there_is_room(angles, labels):
-    assert texts(draw(imu(angles)))[3:] == labels
+def test_what_heading_counts_from(values, is_tared, text):
+    source = make_input(Quaternion, **values)
+    assert heading_zero(source.settings, source.converter.geometry, is_tared) == text
+
+
+@pytest.mark.parametrize(('topic', 'child', 'zero', 'text'), [
+    ('/imu', '', 'yaw from x', 'yaw from x\n/imu -> /euler'),
+    ('/tf', 'Höhe', '', '/tf Hohe -> /euler'),
+    ('/' + 'a' * 40, '', '', f'/{"a" * 35}\naaaaa -> /euler'),
+])
+def test_the_caption_names_the_input_and_the_output(topic, child, zero, text):
+    assert caption(topic, '/euler', Settings(child_frame=child), zero) == text
 
 
 @pytest.mark.parametrize(('state', 'colour'), [
     (State.MISCONFIGURED, RED), (State.STALE, RED), (State.WAITING, AMBER), (State.PAUSED, AMBER),
     (State.DROPPING, AMBER), (State.LATE, AMBER), (State.DOUBTFUL, AMBER), (State.STALLED, AMBER)])
 def test_a_state_is_drawn_in_the_colour_of_its_level(state, colour):
-    sign, fuselage, *_ = draw(imu(), problems=[problem(state)])
-    assert (sign.ns, sign.action, sign.text) == ('status', Marker.ADD, f'{state.value}: It is so.')
+    picture = draw(imu(), problems=[problem(state)])
+    sign, fuselage = first(picture, 'status'), first(picture, 'body')
+    assert texts([sign]) == [f'{state.value}: It is so.']
     assert rgb(sign) == rgb(fuselage) == pytest.approx(colour)
 
 
 def test_ok_takes_the_state_down():
-    sign, fuselage, *_ = draw(imu(), problems=[problem(State.OK)])
-    assert (sign.ns, sign.id, sign.action) == ('status', 0, Marker.DELETE)
+    picture = draw(imu(), problems=[problem(State.OK)])
+    sign, fuselage = first(picture, 'status'), first(picture, 'body')
+    assert (sign.id, sign.action) == (0, Marker.DELETE)
     assert rgb(fuselage) == pytest.approx((0.95, 0.95, 0.95))
 
 
@@ -226,8 +269,8 @@ def test_ok_takes_the_state_down():
     ([problem(State.LATE, 'They are 2.5 s old. Raise max_age.')], 'late: They are 2.5 s old.'),
     ([problem(State.STALE, 'Höhe → 基 is 5° off.')], 'stale: Hohe -> ? is 5 deg off.'),
     ([problem(State.LATE, 'They are old, and ' + 'so ' * 50)], 'late: They are old'),
-    ([problem(State.LATE, 'a' * 39 + ' b')], f'late: {"a" * 39}\nb'),
-    ([problem(State.LATE, ('a' * 40 + ' ') * 4)], f'late: {"a" * 40}\n{"a" * 40}\n{"a" * 40} ...'),
+    ([problem(State.LATE, 'a' * 29 + ' b')], f'late: {"a" * 29}\nb'),
+    ([problem(State.LATE, ('a' * 30 + ' ') * 5)], 'late: ' + '\n'.join(['a' * 30] * 4) + ' ...'),
     ([problem(State.STALLED), problem(State.DOUBTFUL, 'Odd.'), problem(State.LATE, 'Old.')],
      'late: Old.\nalso doubtful, stalled'),
     ([problem(State.DOUBTFUL), problem(State.STALE, 'Gone.')], 'stale: Gone.'),
@@ -244,13 +287,6 @@ def test_the_sign_is_short_and_in_ascii(problems, text):
 ])
 def test_the_frame_before_the_first_sample(values, frame):
     assert on_robot(None, Settings().updated(values)) == Placement(frame)
-
-
-def test_the_labels_are_laid_out_for_the_configs_camera():
-    camera = CONFIG['Visualization Manager']['Views']['Current']
-    assert tuple(camera['Focal Point'].values()) == view.FOCAL_POINT
-    assert [camera[key] for key in ('Distance', 'Pitch', 'Yaw')] == [
-        view.DISTANCE, view.PITCH, view.YAW]
 
 
 def test_the_rviz_config_has_what_rviz2_needs():
