@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quat_euler_node.checks.references.judging import judge
-from quat_euler_node.checks.references.results import Heading, Kind, Reference
-from quat_euler_node.checks.references.timelines import Timeline
+from quat_euler_node.checks.references.combine import compare
+from quat_euler_node.checks.references.timelines import Heading, Reference, ReferenceKind, Timeline
 from quat_euler_node.core.conventions import CONVENTIONS
 
 START = 1_700_000_000.0  # the first stamp
@@ -120,7 +119,10 @@ def codes(result):
 def timeline(times, values, stamps=None):
     """Return samples as they are kept. They arrive at `times`, which are also their stamps."""
     kept = Timeline(1 if values.ndim == 1 else values.shape[1])
-    kept.add(times if stamps is None else stamps, times, values)
+    stamps = times if stamps is None else stamps
+    for part in np.split(np.arange(len(times)), np.flatnonzero(np.diff(stamps) < -1) + 1):
+        kept.restart()  # as the pipeline does when the stamps go back
+        kept.add(stamps[part], times[part], values[part])
     return kept
 
 
@@ -130,14 +132,15 @@ def heading_of(samples, convention='hab', **options):
 
 def against_heading(samples, other, **options):
     """Judge a heading by another. Each is its times and values, and may be followed by stamps."""
-    reference = Reference('/odom', Kind.ORIENTATION, timeline(*other))
-    return judge(heading_of(samples, **options), reference)
+    reference = Reference('/odom', ReferenceKind.ORIENTATION, timeline(*other))
+    return compare(heading_of(samples, **options), reference)
 
 
 def against_fixes(samples, fixes, **options):
-    return judge(heading_of(samples, **options), Reference('/fix', Kind.GNSS, timeline(*fixes)))
+    reference = Reference('/fix', ReferenceKind.GNSS, timeline(*fixes))
+    return compare(heading_of(samples, **options), reference)
 
 
 def against_track(samples, track, **options):
-    reference = Reference('/imu', Kind.OWN_TRACK, timeline(*track))
-    return judge(heading_of(samples, **options), reference)
+    reference = Reference('/imu', ReferenceKind.OWN_TRACK, timeline(*track))
+    return compare(heading_of(samples, **options), reference)

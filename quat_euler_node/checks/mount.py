@@ -1,19 +1,11 @@
 """The hint for a healthy sensor that, as it is read, puts the robot on its side or its back."""
 
-from collections.abc import Mapping
 import math
-from typing import NamedTuple
 
 from quat_euler_node.converter import euler_from_quaternion, quaternion_from_euler
 from quat_euler_node.core.axes import axes_named
-from quat_euler_node.core.quaternions import (
-    IDENTITY,
-    Components,
-    Triple,
-    multiply,
-    normalized,
-    rotate,
-)
+from quat_euler_node.core.quaternions import Components, Triple, normalized, rotate
+from quat_euler_node.frames.buffer import Buffer
 
 # A robot lies on its side if it leans by more than this on average. No vehicle drives like that.
 MIN_LYING_ANGLE = math.radians(60)
@@ -34,25 +26,17 @@ BODY_FRAMES = 'base_link', 'base_footprint'
 _LYING = 'As read, the robot lies on its side or its back.'
 
 
-class StaticLink(NamedTuple):
-    """A static transform: a frame's parent, and the frame's rotation in it as x, y, z, w."""
-
-    parent: str
-    rotation: Components
-
-
 def mount_hints(
     up_in_sensor: Triple | None, axes: str, mount_rpy_deg: Triple, frame: str = '',
-    static_links: Mapping[str, StaticLink] | None = None,
+    static_tf: Buffer | None = None,
 ) -> list[str]:
     """
     Return the hint, if one is needed. Its last word is the value for --mount-rpy-deg.
 
-    :param up_in_sensor: that of a verdict.
+    :param up_in_sensor: that of a report.
     :param axes: the axes in use.
     :param mount_rpy_deg: the mount in use, whether it is a setting or comes from TF.
     :param frame: the sensor's frame.
-    :param static_links: the static transforms, by their child frame, with no leading slashes.
     """
     if up_in_sensor is None:
         return []
@@ -64,7 +48,7 @@ def mount_hints(
     # TF and the frame's name describe the sensor's own axes, which `axes` must not have changed.
     if meaning.letters.endswith('/flu'):
         frame = frame.lstrip('/')
-        body, mount = _mount_from_tf(frame, static_links or {})
+        body, mount = _mount_from_tf(frame, static_tf or Buffer())
         if body != frame and _is_levelled(up, mount):
             return [
                 f'{_LYING} Static TF has a mount that makes it level: use --body-frame {body}, or '
@@ -90,18 +74,14 @@ def _is_levelled(up: Components, mount_rpy_deg: Triple) -> bool:
     return _height(up, mount_rpy_deg) > math.cos(MAX_LEVEL_ANGLE)
 
 
-def _mount_from_tf(frame: str, links: Mapping[str, StaticLink]) -> tuple[str, Triple]:
-    """Follow the static links to the robot's body, or to their end. Return it, and the mount."""
-    rotation: Components = IDENTITY
-    visited = set()
-    while frame in links and frame not in visited:
-        if frame.rpartition('/')[2] in BODY_FRAMES:
-            break
-        visited.add(frame)
-        rotation = multiply(links[frame].rotation, rotation)
-        frame = links[frame].parent
-    roll, pitch, yaw = euler_from_quaternion(rotation, 'rpy', degrees=True, pole_margin_deg=0.1)
-    return frame, (roll, pitch, yaw)
+def _mount_from_tf(frame: str, static_tf: Buffer) -> tuple[str, Triple]:
+    """Follow the links to the robot's body, or to their end. Return it, and the mount."""
+    lineage = static_tf.lineage(frame)
+    body = next((name for name in lineage if name.rpartition('/')[2] in BODY_FRAMES), lineage[-1])
+    pose = static_tf.lookup(body, frame, 0)
+    assert pose, 'static links hold at any time'
+    angles = euler_from_quaternion(pose.rotation, 'rpy', degrees=True, pole_margin_deg=0.1)
+    return body, (angles[0], angles[1], angles[2])
 
 
 def _flag(mount_rpy_deg: Triple) -> str:

@@ -6,6 +6,7 @@ in seconds and angles in degrees.
 """
 
 from dataclasses import dataclass, replace
+from enum import Enum
 import math
 from typing import NamedTuple
 
@@ -22,14 +23,21 @@ INTERVAL = 0.1
 # With more points than this, which is about half an hour, the interval is doubled.
 MAX_POINTS = 16_384
 
-# A time that is further back than this starts a new series. A smaller step is only disorder.
-RESTART_SECONDS = 1.0
+# After a restart, the series goes on this many seconds later.
+_RESTART_GAP = 1.0
 
 # A step is a gap if it is this many times the usual one. A shorter step than MIN_GAP is never a
 # gap, and a longer one than MAX_GAP always is, since half a revolution could hide in it.
 GAP_PERIODS = 3.5
 MIN_GAP = 0.5
 MAX_GAP = 5.0
+
+
+class TimeBase(Enum):
+    """Where the times of the samples come from."""
+
+    STAMPS = "the sensor's own stamps"
+    ARRIVALS = 'their arrival, which in a simulation or a replay may run at another speed'
 
 
 @dataclass(frozen=True)
@@ -104,22 +112,22 @@ class SeriesRecorder:
         self._latest = -math.inf  # the time of the latest sample, kept or not
         self._longest_step = 0.0  # since the last point
         self._shift = 0.0  # added to the times, so that they go on rising after a restart
+        self._is_restarting = False
 
     def add(self, times: np.ndarray, values: np.ndarray) -> None:
-        """Add samples, with values of shape (n,) or (n, columns). All must be finite."""
-        while len(times):
-            shifted = times + self._shift
-            latest = np.maximum.accumulate(np.concatenate([[self._latest], shifted]))
-            is_restart = shifted < latest[:-1] - RESTART_SECONDS
-            if not is_restart.any():
-                self._keep(latest, values)
-                return
-            first = int(is_restart.argmax())
-            self._keep(latest[:first + 1], values[:first])
-            times, values = times[first:], values[first:]
+        """Add finite samples, with values of shape (n,) or (n, columns). Skip any out of order."""
+        if not len(times):
+            return
+        if self._is_restarting and times[0] + self._shift < self._latest:
             self.restarts += 1
-            self._shift = self._latest + RESTART_SECONDS - times[0]
+            self._shift = self._latest + _RESTART_GAP - times[0]
             self.cut()
+        self._is_restarting = False
+        self._keep(np.maximum.accumulate(np.append(self._latest, times + self._shift)), values)
+
+    def restart(self) -> None:
+        """Take note that time went back, so that the next samples are put after the last."""
+        self._is_restarting = True
 
     def cut(self) -> None:
         """Start a new segment with the next sample."""
@@ -186,7 +194,7 @@ class Slide(NamedTuple):
         return abs(self.degrees) > DRIFT_DEG
 
 
-class Comparison(NamedTuple):
+class Deviation(NamedTuple):
     """How a heading left a reference. What happened during a gap is not counted."""
 
     difference: Series  # the heading less the reference, from 0
@@ -194,13 +202,13 @@ class Comparison(NamedTuple):
     slide: Slide  # the largest within DRIFT_SECONDS
 
 
-def compare(heading: Series, reference: Series) -> Comparison:
+def deviation(heading: Series, reference: Series) -> Deviation:
     """Compare two unwrapped headings, which may have different zeros."""
     both = paired(heading, reference)
     difference = replace(both, values=both.values[:, 0] - both.values[:, 1]).stitched()
     if not len(difference):
-        return Comparison(difference, 0.0, Slide(0.0, 0.0, 0.0))
-    return Comparison(difference, float(np.ptp(difference.values)), largest_slide(difference))
+        return Deviation(difference, 0.0, Slide(0.0, 0.0, 0.0))
+    return Deviation(difference, float(np.ptp(difference.values)), largest_slide(difference))
 
 
 def paired(first: Series, second: Series) -> Series:

@@ -7,7 +7,7 @@ import sys
 
 from quat_euler_node import __version__
 from quat_euler_node.cli import check, convert, demo, echo, export
-from quat_euler_node.cli.options import CommandError, Parser, tidy
+from quat_euler_node.cli.options import CommandError, CommandParser, tidy
 from quat_euler_node.ros.runtime.process import RosError
 from quat_euler_node.settings import SettingError
 
@@ -16,7 +16,8 @@ _COMMANDS = {'check': check, 'convert': convert, 'demo': demo, 'echo': echo, 'ex
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return the exit status."""
-    parser = Parser(prog='quat_euler', description='Quaternions as heading, attitude and bank.')
+    parser = CommandParser(
+        prog='quat_euler', description='Quaternions as heading, attitude and bank.')
     parser.add_argument('--version', action='version', version=f'%(prog)s {__version__}')
     subparsers = parser.add_subparsers(dest='command')
     for name, module in _COMMANDS.items():

@@ -105,7 +105,7 @@ class CsvWriter:
 def _export(
     bag: 'Bag', settings: Settings, arguments: argparse.Namespace, stack: ExitStack,
 ) -> None:
-    from quat_euler_node.cli.playing import Player
+    from quat_euler_node.bags.player import Player
 
     def write(sample: Sample) -> None:
         stamp = sample.stamp
@@ -123,13 +123,13 @@ def _export(
         file = stack.enter_context(path.open('w', newline=''))
     csv = CsvWriter(file, converter.names)
     if arguments.plot:
-        from quat_euler_node.cli.plot import Plot
+        from quat_euler_node.cli.plots.angles import Plot
 
         plot = Plot(arguments.plot, converter)
         plot_path = stack.enter_context(replacing(arguments.plot))
 
     try:
-        player.play(shows_progress=not file.isatty())
+        recordings.play(bag, player, shows_progress=not file.isatty())
     finally:  # standard output gets the rows before a damaged part too
         csv.flush()
     for problem in player.problems():

@@ -18,7 +18,7 @@ class CommandError(Exception):
     """A command that cannot go on. The message says why, and what to do."""
 
 
-class Parser(argparse.ArgumentParser):
+class CommandParser(argparse.ArgumentParser):
     """A parser that reports a mistake in one line, with the nearest flag for a misspelt one."""
 
     def __init__(self, **options: Any) -> None:

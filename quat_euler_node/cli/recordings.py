@@ -3,7 +3,9 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib import import_module
+import math
 from pathlib import Path
 import signal
 import sys
@@ -13,6 +15,10 @@ from quat_euler_node.cli.options import CommandError
 
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
+    from quat_euler_node.bags.player import Player
+
+# Seconds after which a bag counts as long, and gets a progress bar.
+PROGRESS_DELAY = 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) -> None:
@@ -52,6 +58,18 @@ def opened(arguments: argparse.Namespace) -> Iterator['Bag']:
             yield bag
     except BagError as error:
         raise CommandError(error) from None
+
+
+def play(bag: 'Bag', player: 'Player', shows_progress: bool, seconds: float = math.inf) -> None:
+    """Play a recording, with a progress bar if standard error is a terminal."""
+    from tqdm import tqdm
+
+    if shows_progress and sys.stderr.isatty():
+        player.play(seconds, partial(
+            tqdm, total=bag.count(player.topic), unit=' messages', unit_scale=True, leave=False,
+            delay=PROGRESS_DELAY))
+    else:
+        player.play(seconds)
 
 
 def require(*modules: str) -> None:

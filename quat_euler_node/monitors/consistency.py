@@ -6,13 +6,13 @@ import math
 import numpy as np
 
 from quat_euler_node.checks.imu.sensors import SensorConfig
-from quat_euler_node.checks.imu.stamps import SECOND, StampChecker, TimeBase, never_advance
+from quat_euler_node.checks.imu.stamps import SECOND, StampChecker, never_advance
 from quat_euler_node.checks.imu.summary import summarize_run
 from quat_euler_node.checks.imu.tracker import BLOCK_WINDOWS, Tracker
 from quat_euler_node.checks.imu.windows import WINDOW_SECONDS, Samples, Thinner
 from quat_euler_node.checks.imu.wording import NO_GYRO
-from quat_euler_node.checks.series import RESTART_SECONDS
-from quat_euler_node.checks.verdict import Reason, Verdict
+from quat_euler_node.checks.report import Reason, Report
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context, Monitor
@@ -30,7 +30,7 @@ class ConsistencyMonitor(Monitor):
     """Compares the quaternion with the gyro and with gravity, and checks the stamps."""
 
     def __init__(self, settings: Settings, keeps_evidence: bool = False) -> None:
-        """Start with nothing seen. `keeps_evidence` is needed for `verdict`."""
+        """Start with nothing seen. `keeps_evidence` is needed for `report`."""
         super().__init__(settings)
         self._keeps_evidence = keeps_evidence
         self._stamps = StampChecker()
@@ -90,13 +90,13 @@ class ConsistencyMonitor(Monitor):
             return {'jumps': self._earlier_jumps}
         return {'jumps': self._earlier_jumps + self._tracker.jumps.count}
 
-    def verdict(self) -> Verdict:
+    def report(self) -> Report:
         """Return the verdict on all the samples. Before `finish` it lacks the last seconds."""
         assert self._keeps_evidence, 'keeps_evidence was not set'
         if self._tracker:
             verdict = summarize_run(self._tracker)
         else:
-            verdict = Verdict(reasons={Reason.NO_GYRO: NO_GYRO}, is_final=True)
+            verdict = Report(reasons={Reason.NO_GYRO: NO_GYRO}, is_final=True)
         problem = self._first_stamp_problem
         if self._first and self._last:
             problem = problem or never_advance(self._first, self._last.last)
@@ -140,7 +140,7 @@ class ConsistencyMonitor(Monitor):
         if time_base is not self._tracker.time_base:
             self._start_a_new_series()
             self._tracker.time_base = time_base
-        elif times.max() < self._thinner.latest - RESTART_SECONDS:
+        elif times.max() < self._thinner.latest - 1:
             self._start_a_new_series()  # the clock of the arrivals has jumped back
 
         kept = self._thinner.keep(times)

@@ -45,6 +45,10 @@ class Recorder(Monitor):
         if self._count >= _BLOCK:
             self.timeline()
 
+    def restart(self) -> None:
+        """Put the samples that follow after those that have come."""
+        self.timeline().restart()
+
     def timeline(self) -> Timeline:
         """Return all that has been observed."""
         if self._blocks:

@@ -8,11 +8,11 @@ from sensor_msgs.msg import Imu
 from inputs import FakeClock, make_input
 from motions import inverse
 from quat_euler_node.checks.imu.sensors import SensorConfig
-from quat_euler_node.checks.imu.stamps import TimeBase
 from quat_euler_node.checks.imu.summary import summarize_run
 from quat_euler_node.checks.imu.tracker import Tracker
 from quat_euler_node.checks.imu.windows import Samples, Thinner
-from quat_euler_node.checks.verdict import Verdict
+from quat_euler_node.checks.report import Report
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.messages.schema import from_class
 from quat_euler_node.monitors.monitor import Context
 
@@ -23,13 +23,13 @@ SCHEMA = from_class(Imu)
 class Judged:
     """The verdict, and the watch's doubts by the second at which it had them."""
 
-    verdict: Verdict
+    verdict: Report
     doubts: dict
     jumps: int
 
     @property
     def result(self):
-        return self.verdict.result.value
+        return self.verdict.verdict.value
 
     @property
     def kinds(self):
@@ -86,4 +86,4 @@ def judged_messages(run, stamps=None, **settings):
                 doubts[due] = found
             due += 1
     source.finish()
-    return Judged(source.consistency.verdict(), doubts, source.values()['jumps'])
+    return Judged(source.consistency.report(), doubts, source.values()['jumps'])

@@ -15,7 +15,7 @@ from motions import FAULTS, UNFIXABLE, simulate
 from quat_euler_node.checks.imu.sensors import SensorConfig
 from quat_euler_node.checks.imu.tracker import Tracker
 from quat_euler_node.checks.imu.windows import Samples
-from quat_euler_node.checks.verdict import Reason
+from quat_euler_node.checks.report import Reason
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.problems import Code
 
@@ -81,7 +81,7 @@ def test_a_type_with_no_gyro_has_its_stamps_checked_too():
         message.header.stamp.sec = 5 + n // 10
         source.topic.feed(serialize_message(message))
     assert Code.STAMPS in [problem.code for problem in source.review(Context(0)).problems]
-    verdict = source.consistency.verdict()
+    verdict = source.consistency.report()
     assert [finding.code for finding in verdict.findings] == [Code.STAMPS] and verdict.is_final
 
 

@@ -10,8 +10,8 @@ import pytest
 from motions import FAULTS, Run, about, from_angles, inverse, product, sliding
 from quat_euler_node.checks.imu.bias import BiasEstimator
 from quat_euler_node.checks.imu.drift import find_drift
-from quat_euler_node.checks.imu.stamps import TimeBase
-from quat_euler_node.checks.verdict import Reason
+from quat_euler_node.checks.report import Reason
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.problems import Code
 
 

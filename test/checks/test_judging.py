@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from motions import FAULTS, UNFIXABLE, G, about, from_angles, product, simulate, without_gravity
-from quat_euler_node.checks.verdict import Reason
+from quat_euler_node.checks.report import Reason
 
 RATES = {'rates_from': 'quaternion'}
 HAND = simulate('hand', 0, seconds=14, rate=20)

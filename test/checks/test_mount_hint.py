@@ -6,14 +6,24 @@ import numpy as np
 import pytest
 
 from motions import about, product
-from quat_euler_node.checks.mount import StaticLink, mount_hints
+from quat_euler_node.checks.mount import mount_hints
+from quat_euler_node.frames.buffer import Buffer
+from quat_euler_node.frames.transform import Transform
 
 LEVEL = 0, 0, 0
 OPTICAL = 'camera_imu_optical_frame'
 
 
+def static_tf(links):
+    buffer = Buffer()
+    for child, transform in links.items():
+        buffer.set_static(child, 0, transform)
+    return buffer
+
+
 def mounts(up, axes='enu', mount=LEVEL, frame='imu', links=None):
-    return [hint.split()[-1].rstrip('.') for hint in mount_hints(up, axes, mount, frame, links)]
+    tf = static_tf(links or {})
+    return [hint.split()[-1].rstrip('.') for hint in mount_hints(up, axes, mount, frame, tf)]
 
 
 def rolled(degrees):
@@ -53,14 +63,14 @@ def test_an_optical_frame_gets_the_yaw_of_a_camera_that_looks_forward():
 def test_static_tf_gives_the_whole_mount_up_to_the_body():
     optical = product(about(2, -np.pi / 2), about(0, -np.pi / 2))
     links = {
-        OPTICAL: StaticLink('camera', optical),
-        'camera': StaticLink('r1/base_link', about(2, np.radians(120))),
-        'r1/base_link': StaticLink('odom', about(2, 1.0))}
-    (hint,) = mount_hints((0, -1, 0), 'enu', LEVEL, f'/{OPTICAL}', links)
+        OPTICAL: Transform('camera', optical),
+        'camera': Transform('r1/base_link', about(2, np.radians(120))),
+        'r1/base_link': Transform('odom', about(2, 1.0))}
+    (hint,) = mount_hints((0, -1, 0), 'enu', LEVEL, f'/{OPTICAL}', static_tf(links))
     assert hint.endswith('--body-frame r1/base_link, or --mount-rpy-deg -90,0,30.')
 
 
 def test_static_tf_that_does_not_level_the_robot_or_is_a_loop_is_ignored():
-    links = {'imu': StaticLink('a', (0, 0, 0, 1)), 'a': StaticLink('imu', (0, 0, 0, 1))}
+    links = {'imu': Transform('a', (0, 0, 0, 1)), 'a': Transform('imu', (0, 0, 0, 1))}
     assert mounts((0, 1, 0), links=links) == ['90,0,0']
     assert mounts((0, 1, 0), links={'imu': links['imu']}) == ['90,0,0']

@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 from drives import EXACT, START, corners, heading_of, timeline
-from quat_euler_node.checks.references.report import Report
-from quat_euler_node.checks.references.results import Kind, Reference
-from quat_euler_node.checks.references.timelines import Clock
-from quat_euler_node.checks.references.together import judge_all
-from quat_euler_node.checks.verdict import Event, Verdict
-from quat_euler_node.cli.checking.curves import Mark, make_curves
+from quat_euler_node.checks.references.combine import combine, compare_all
+from quat_euler_node.checks.references.timelines import Reference, ReferenceKind
+from quat_euler_node.checks.report import Event, Report
+from quat_euler_node.checks.series import TimeBase
+from quat_euler_node.cli.plots.curves import Mark, make_curves
 from quat_euler_node.problems import Code, Problem, State
 from recordings import needs_bags
 
@@ -27,18 +26,18 @@ def same_random_numbers():
 
 def odometry(clock=0, **errors):
     times, values = DRIVE.heading(**EXACT, **errors)
-    return Reference('/odom', Kind.ORIENTATION, timeline(times, values, times + clock))
+    return Reference('/odom', ReferenceKind.ORIENTATION, timeline(times, values, times + clock))
 
 
 def report_of(*references, convention='hab', gyro_drift=None, **errors):
     heading = heading_of(DRIVE.heading(**EXACT, **errors), convention)
-    verdict = Verdict()
+    verdict = Report(topic='/imu')
     if gyro_drift is not None:
-        verdict.heading = own = heading.timeline.series(Clock.STAMPS).column(0)
+        verdict.heading = own = heading.timeline.series(TimeBase.STAMPS).column(0)
         verdict.gyro = replace(own, values=own.values + 77 - gyro_drift * (own.times - START))
         verdict.findings.append(Problem(Code.DRIFT, State.DOUBTFUL, 'It slides. Look at it.'))
         verdict.events.append(Event(Code.DRIFT, START + 10, START + 40))
-    return Report('/imu', verdict, judge_all(heading, references, set())), heading
+    return combine(verdict, compare_all(heading, references, set()), []), heading
 
 
 @pytest.mark.parametrize(('convention', 'sign', 'start'), [('hab', 1, 0), ('aviation', -1, 90)])
@@ -58,7 +57,7 @@ def test_the_curves_start_together_in_the_convention(convention, sign, start, cl
 
 
 def test_a_course_keeps_its_offset():
-    fixes = Reference('/fix', Kind.GNSS, timeline(*DRIVE.fixes(**EXACT)))
+    fixes = Reference('/fix', ReferenceKind.GNSS, timeline(*DRIVE.fixes(**EXACT)))
     (course,) = make_curves(*report_of(fixes, offset=179.99)).references
     assert course.is_course and course.marks == [Mark('offset: the heading is 180° off')]
     assert np.abs(course.difference.values) == pytest.approx(180, abs=1)
@@ -75,7 +74,7 @@ def test_the_marks(errors, label):
 
 @needs_bags
 def test_the_picture_names_the_verdict_the_lines_and_the_findings():
-    from quat_euler_node.cli.checking.plot import draw
+    from quat_euler_node.cli.plots.headings import draw
 
     figure = draw(*report_of(odometry(scale=-1), gyro_drift=2))
     top, bottom = figure.axes
@@ -88,7 +87,7 @@ def test_the_picture_names_the_verdict_the_lines_and_the_findings():
 
 @needs_bags
 def test_a_healthy_difference_looks_flat():
-    from quat_euler_node.cli.checking.plot import draw
+    from quat_euler_node.cli.plots.headings import draw
 
     assert draw(*report_of(odometry(drift=1))).axes[1].get_ylim() == (-45, 45)
     wandering = draw(*report_of(odometry(), drift=40)).axes[1]

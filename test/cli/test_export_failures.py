@@ -121,7 +121,7 @@ def test_a_closed_pipe_ends_it_quietly(bag):
 
 
 def test_a_progress_bar_shows_on_a_terminal_only(bag):
-    at_once = 'from quat_euler_node.cli import playing; playing.PROGRESS_DELAY = 0'
+    at_once = 'from quat_euler_node.cli import recordings; recordings.PROGRESS_DELAY = 0'
     assert run(CLI, 'export', bag, prelude=at_once).stderr == ''
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack('4H', 24, 80, 0, 0))

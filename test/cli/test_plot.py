@@ -11,7 +11,7 @@ from recordings import Recording, needs_bags
 pytestmark = needs_bags
 
 with suppress(ImportError):
-    from quat_euler_node.cli import plot
+    from quat_euler_node.cli.plots import angles as plot
 
 
 def test_it_writes_a_picture_beside_the_csv(cli, tmp_path):

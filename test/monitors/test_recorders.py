@@ -11,7 +11,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu, NavSatFix
 
 from inputs import FakeClock, reader
-from quat_euler_node.checks.references.timelines import Clock
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.messages.fixes import Fix, FixReader, is_fix_type
 from quat_euler_node.messages.schema import from_class
 from quat_euler_node.monitors.timelines import FixRecorder, HeadingRecorder, TrackRecorder
@@ -53,7 +53,7 @@ class Recorded:
         self._input.finish()
         return self
 
-    def series(self, clock=Clock.STAMPS):
+    def series(self, clock=TimeBase.STAMPS):
         return self.recorder.timeline().series(clock)
 
 
@@ -67,7 +67,7 @@ def test_the_heading_is_kept_as_an_unwrapped_yaw(settings, added):
     series = recorded.feed(pose(3, 400), pose(4, 550)).series()
     assert series.values[:, 0] == pytest.approx(np.array([100, 250, 400, 550]) + added)
     assert series.times == pytest.approx(np.arange(1, 5) + 0.123456789)
-    assert recorded.series(Clock.ARRIVALS).times.tolist() == [500, 501, 502, 503]
+    assert recorded.series(TimeBase.ARRIVALS).times.tolist() == [500, 501, 502, 503]
 
 
 @pytest.mark.parametrize('convention', ['hab', 'rpy'])
@@ -108,16 +108,16 @@ def test_fixes_with_no_status_or_no_position_are_left_out():
         fix(1, status=-1), fix(2, status=-2), fix(3, math.nan), fix(4, 51, math.inf), fix(5, 0, 0),
         fix(6, -89.95), fix(7, 51, 361), fix(8)[:40], b'\x00\x03' + fix(9)[2:]], [
         fix(10, 0, 1, status=2), fix(11, -89.85, 0), fix(12, -89.85, 0)], [fix(13, -89.85, 0)])
-    series = timeline.series(Clock.STAMPS)
+    series = timeline.series(TimeBase.STAMPS)
     assert (recorder.messages, recorder.valid) == (13, 4)
     assert series.values.tolist() == [[0, 1], [-89.85, 0]]
     assert series.times == pytest.approx([10.123456789, 11.123456789])
-    assert timeline.series(Clock.ARRIVALS).times.tolist() == [509, 510]
+    assert timeline.series(TimeBase.ARRIVALS).times.tolist() == [509, 510]
 
 
 def test_the_longitude_is_unwrapped_at_the_date_line():
     _, timeline = fixes_kept([fix(1, -17, 179.5)], [fix(2, -17, -179.5)])
-    assert timeline.series(Clock.STAMPS).values[:, 1].tolist() == [179.5, 180.5]
+    assert timeline.series(TimeBase.STAMPS).values[:, 1].tolist() == [179.5, 180.5]
 
 
 def test_a_fix_is_read_whatever_its_frame():
@@ -145,4 +145,4 @@ def test_memory_stays_flat(monkeypatch):
     # A leak shows in every round. Python's own tables may grow in any one of them.
     assert min(np.diff(sizes)) < 10_000  # four bytes for each further message would be more
     for timeline in heading.recorder.timeline(), track.recorder.timeline(), receiver.timeline():
-        assert np.ptp(timeline.series(Clock.ARRIVALS).times) > 3800
+        assert np.ptp(timeline.series(TimeBase.ARRIVALS).times) > 3800

@@ -113,6 +113,12 @@ class DriftDetector:
         """Start the last minute afresh, as after another fault."""
         self._recent = SeriesRecorder(_COLUMNS, keep_seconds=DRIFT_SECONDS)
 
+    def restart(self) -> None:
+        """Put the next windows after the last, although their times may be earlier."""
+        self._recent.restart()
+        if self._all:
+            self._all.restart()
+
     def observe(self, windows: Windows, jump_turns: np.ndarray) -> None:
         """Add the next windows, with the turn of each one's jumps about the world's axes."""
         gyro_turn = windows.gyro_turn

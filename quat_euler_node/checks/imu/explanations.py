@@ -15,10 +15,10 @@ from quat_euler_node.checks.imu.hypotheses import (
     reordering,
 )
 from quat_euler_node.checks.imu.sensors import GyroModel, SensorConfig
-from quat_euler_node.checks.imu.stamps import TimeBase
 from quat_euler_node.checks.imu.tilt import Tilt
 from quat_euler_node.checks.imu.vectors import rotation_matrices, yaw
 from quat_euler_node.checks.imu.windows import Windows
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.core.axes import axes_named
 from quat_euler_node.core.quaternions import Components, normalized
 

@@ -39,10 +39,10 @@ from quat_euler_node.checks.imu.sensors import (
     gyro_scale,
     is_steady,
 )
-from quat_euler_node.checks.imu.stamps import TimeBase
 from quat_euler_node.checks.imu.tilt import MIN_TILT_ERROR
 from quat_euler_node.checks.imu.vectors import angle_between, dot, length, rotation_angle
 from quat_euler_node.checks.imu.windows import MIN_WINDOWS, Windows
+from quat_euler_node.checks.series import TimeBase
 
 # A window votes against a hypothesis if its turn is off by a share between these two: by
 # CLEARLY_BETTER times the error of the best. The larger is a lag of 38 degrees of phase, or a

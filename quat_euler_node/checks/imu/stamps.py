@@ -1,7 +1,5 @@
 """Whether the stamps can be the times of the samples."""
 
-from enum import Enum
-
 import numpy as np
 
 from quat_euler_node.messages.layout import NO_STAMP
@@ -18,13 +16,6 @@ MAX_FRACTION = 1_000_000
 # in this many seconds in a row, the stamps cannot be right.
 MIN_SAMPLES_PER_SECOND = 3
 MIN_SECONDS = 2
-
-
-class TimeBase(Enum):
-    """Where the times of the samples come from."""
-
-    STAMPS = "the sensor's own stamps"
-    ARRIVALS = 'their arrival, which in a simulation or a replay may run at another speed'
 
 
 class StampChecker:

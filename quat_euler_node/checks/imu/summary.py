@@ -11,8 +11,8 @@ from quat_euler_node.checks.imu.explanations import MIN_AXES_ROTATION, Agreement
 from quat_euler_node.checks.imu.selection import select_hypothesis
 from quat_euler_node.checks.imu.tracker import GyroData, Tracker
 from quat_euler_node.checks.imu.windows import MIN_WINDOWS, WINDOW_SECONDS
+from quat_euler_node.checks.report import Event, Reason, Report, Verdict
 from quat_euler_node.checks.series import DRIFT_DEG, DRIFT_SECONDS, largest_slide
-from quat_euler_node.checks.verdict import Event, Reason, Result, Verdict
 from quat_euler_node.problems import Code
 
 # After this many seconds of turning, more of it hardly ever changes a verdict.
@@ -25,7 +25,7 @@ USUAL_HEADING_ERROR_DEG = 30.0
 MIN_EARLY_SLIDE_DEG = 5.0
 
 
-def summarize_run(tracker: Tracker) -> Verdict:
+def summarize_run(tracker: Tracker) -> Report:
     """Return the verdict of a tracker that keeps all its evidence."""
     return _Summary(tracker).verdict
 
@@ -34,7 +34,7 @@ class _Summary:
     """Fills in a verdict, from the fault that explains most to the one that explains least."""
 
     def __init__(self, tracker: Tracker) -> None:
-        self.verdict = verdict = Verdict(
+        self.verdict = verdict = Report(
             turning_seconds=tracker.all_turning.count * WINDOW_SECONDS)
         self._tracker, self._detectors = tracker, tracker.detectors
         if not len(tracker.all_windows.kept):
@@ -95,7 +95,7 @@ class _Summary:
             verdict.up_in_sensor = up[0].item(), up[1].item(), up[2].item()
         if not verdict.findings:
             self._say_why_it_cannot_pass()
-        if verdict.result is Result.CONSISTENT:
+        if verdict.verdict is Verdict.CONSISTENT:
             verdict.is_heading_confirmed = True
             self._say_what_was_not_seen()
         if verdict.turning_seconds >= FINAL_TURNING_SECONDS:

@@ -14,7 +14,6 @@ from quat_euler_node.checks.imu.selection import (
     select_hypothesis,
 )
 from quat_euler_node.checks.imu.sensors import STANDARD_GYRO, GravityDetector, SensorConfig
-from quat_euler_node.checks.imu.stamps import TimeBase
 from quat_euler_node.checks.imu.watch import Detectors, GyroState, Watch, WatchState
 from quat_euler_node.checks.imu.windows import (
     MIN_WINDOWS,
@@ -26,6 +25,7 @@ from quat_euler_node.checks.imu.windows import (
     summarize,
     window_edges,
 )
+from quat_euler_node.checks.series import TimeBase
 
 # Windows are worked on in blocks of about this many, because each call of numpy has a price.
 BLOCK_WINDOWS = 10
@@ -92,6 +92,7 @@ class Tracker:
         self._waiting = None
         self.jumps.restart()
         self.detectors.bias.interrupt()
+        self.detectors.drift.restart()
 
     def evidence(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Observations:
         """Return some of the windows in the form in which they are judged."""

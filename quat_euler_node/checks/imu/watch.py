@@ -12,9 +12,9 @@ from quat_euler_node.checks.imu.drift import Cause, Drift, DriftDetector, Track,
 from quat_euler_node.checks.imu.explanations import Agreement, Selection
 from quat_euler_node.checks.imu.freeze import FreezeDetector
 from quat_euler_node.checks.imu.sensors import GyroModel, SensorConfig
-from quat_euler_node.checks.imu.stamps import TimeBase
 from quat_euler_node.checks.imu.tilt import TiltDetector
 from quat_euler_node.checks.imu.windows import Windows
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.problems import Problem
 
 

@@ -1,1 +1,8 @@
-"""Whether a heading agrees with another topic, or with the course over the ground. No ROS."""
+"""
+Whether a heading agrees with another topic, or with the course over the ground.
+
+1. `timelines` keeps what each topic said, and `fit` finds the scale, drift and lag between two.
+2. `heading` compares with another orientation. `course` compares with a track, which `chords`
+   cuts up. `findings` has the figures and sentences that both give.
+3. `combine` runs those, says which source is at fault, and makes one report.
+"""

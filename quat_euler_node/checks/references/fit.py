@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.series import Comparison, Series, Slide, compare, wrapped
+from quat_euler_node.checks.series import Deviation, Series, Slide, deviation, wrapped
 
 # A scale further than this from 1 is a fault. Healthy wheel odometry is within a few percent.
 SCALE_TOLERANCE = 0.1
@@ -96,7 +96,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class HeadingFit:
     """How a heading follows a reference. A figure that the motion does not determine is None."""
 
     pair: Series  # the heading and the reference, with the lag taken out
@@ -107,7 +107,7 @@ class Fit:
     slide: Slide  # the largest, with the scale that makes it smallest among those that fit
 
 
-def fit(pair_at: Pairing) -> Fit | None:
+def fit_heading(pair_at: Pairing) -> HeadingFit | None:
     """Fit the model, or return None if the two have too little time in common."""
     lag = _find_lag(pair_at)
     pair = pair_at(lag or 0.0)
@@ -121,20 +121,20 @@ def fit(pair_at: Pairing) -> Fit | None:
         scale, scales = 1.0, np.linspace(1 - SCALE_TOLERANCE, 1 + SCALE_TOLERANCE, 5)
         lag = None
 
-    drift, scatter = _trend(_compare_scaled(pair, scale).difference)
+    drift, scatter = _trend(_scaled_deviation(pair, scale).difference)
     drifts = [drift_at_scale(pair, each) for each in scales[[0, -1]]]
     is_drift_known = np.ptp(drifts) / 2 <= max(_MAX_DRIFT_ERROR, abs(drift) / 2)
     # A scale above 1 magnifies the reference's own errors, which are no drift.
-    slides = [_compare_scaled(pair, each, max(1, abs(each))).slide for each in scales]
+    slides = [_scaled_deviation(pair, each, max(1, abs(each))).slide for each in scales]
     slide = min(slides, key=lambda each: abs(each.degrees))
     if is_drift_known:
-        return Fit(pair, line, lag, drift, scatter, slide)
+        return HeadingFit(pair, line, lag, drift, scatter, slide)
     if line.is_known and line.has_wrong_size:
         # No drift can be told apart from this fault, so none may take a share of it.
         plain = fit_line(pair, allows_drift=False)
         if plain.has_wrong_size and abs(plain.direction - line.direction) <= line.error:
             line = plain
-    return Fit(pair, line, lag, None, scatter, slide)
+    return HeadingFit(pair, line, lag, None, scatter, slide)
 
 
 def fit_line(pair: Series, allows_drift: bool = True) -> Line:
@@ -166,7 +166,7 @@ def fit_line(pair: Series, allows_drift: bool = True) -> Line:
 
 def drift_at_scale(pair: Series, scale: float) -> float:
     """Return the drift in degrees a minute, if the scale is taken as known."""
-    return _trend(_compare_scaled(pair, scale).difference)[0]
+    return _trend(_scaled_deviation(pair, scale).difference)[0]
 
 
 def mean_direction(degrees: np.ndarray) -> float:
@@ -180,9 +180,9 @@ def running_median(values: np.ndarray, reach: int = 2) -> np.ndarray:
     return np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1), axis=1)
 
 
-def _compare_scaled(pair: Series, scale: float, unit: float = 1.0) -> Comparison:
+def _scaled_deviation(pair: Series, scale: float, unit: float = 1.0) -> Deviation:
     scaled = replace(pair, values=pair.values * [1, scale] / unit)
-    return compare(scaled.column(0), scaled.column(1))
+    return deviation(scaled.column(0), scaled.column(1))
 
 
 def _trend(difference: Series) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """What one topic said over time, and the choice of a clock on which two can be compared."""
 
+from dataclasses import dataclass
 from enum import Enum
 import math
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_euler_node.checks.references.fit import MAX_LAG
-from quat_euler_node.checks.series import MAX_POINTS, Series, SeriesRecorder, paired
+from quat_euler_node.checks.series import MAX_POINTS, Series, SeriesRecorder, TimeBase, paired
+from quat_euler_node.core.conventions import Convention
 
 # Stamps that are further apart than any lag that is looked for come from different clocks. Single
 # messages may be held up for longer, so this percentage of them counts.
@@ -16,13 +18,6 @@ _CLOCK_PERCENTILE = 90
 # Stamps that give fewer points than this share of those that the arrivals give are stuck, or count
 # whole seconds. A simulation may run slowly, but rarely as slowly as this.
 _MIN_STAMPED_SHARE = 0.15
-
-
-class Clock(Enum):
-    """Which times are used."""
-
-    STAMPS = 'stamps'
-    ARRIVALS = 'arrivals'
 
 
 class Timeline:
@@ -39,9 +34,14 @@ class Timeline:
         self._by_stamp.add(stamps[is_stamped], values[is_stamped])
         self._by_arrival.add(arrivals, np.column_stack([stamps, values]))
 
-    def series(self, clock: Clock) -> Series:
+    def restart(self) -> None:
+        """Take note that the stamps or the arrivals went back."""
+        self._by_stamp.restart()
+        self._by_arrival.restart()
+
+    def series(self, clock: TimeBase) -> Series:
         """Return the values, with shape (n, columns)."""
-        if clock is Clock.STAMPS:
+        if clock is TimeBase.STAMPS:
             return self._by_stamp.series()
         series = self._by_arrival.series()
         return Series(series.times, series.values[:, 1:], series.segments)
@@ -57,20 +57,62 @@ class Timeline:
         return not self._by_stamp.restarts and stamped >= _MIN_STAMPED_SHARE * arrived
 
 
+class ReferenceKind(Enum):
+    """What a reference is."""
+
+    ORIENTATION = 'orientation'  # its timeline has an unwrapped yaw
+    GNSS = 'gnss'  # its timeline has latitude and unwrapped longitude
+    OWN_TRACK = 'own track'  # its timeline has east and north, in the input's own world
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A topic to compare with."""
+
+    topic: str
+    kind: ReferenceKind
+    timeline: Timeline
+
+    @property
+    def name(self) -> str:
+        """What it is called within a sentence."""
+        if self.kind is ReferenceKind.GNSS:
+            return f'the course of {self.topic}'
+        if self.kind is ReferenceKind.OWN_TRACK:
+            return 'its own track'
+        return self.topic
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The heading that is checked."""
+
+    topic: str
+    timeline: Timeline  # of REP 103's yaw, unwrapped, with all the settings applied
+    convention: Convention  # in which figures are given
+    offset_deg: float = 0.0  # the heading_offset_deg in use
+    is_tared: bool = False
+
+    @property
+    def sign(self) -> int:
+        """1 if the convention counts anticlockwise, as yaw does, and else -1."""
+        return self.convention.signs[0]
+
+
 class ClockChoice(NamedTuple):
     """The clock for two topics, and the reason if it is not their stamps."""
 
-    clock: Clock
+    clock: TimeBase
     apart: float = 0.0  # seconds between their stamps; NaN if those of one are not usable
 
 
 def choose_clock(first: Timeline, second: Timeline) -> ClockChoice:
     """Use the stamps, unless they come from different clocks or are no times at all."""
     if not (first.has_usable_stamps() and second.has_usable_stamps()):
-        return ClockChoice(Clock.ARRIVALS, math.nan)
+        return ClockChoice(TimeBase.ARRIVALS, math.nan)
     stamps = paired(first.stamps(), second.stamps()).values
     if len(stamps):
         apart = float(np.percentile(np.abs(stamps[:, 0] - stamps[:, 1]), _CLOCK_PERCENTILE))
         if apart > MAX_LAG:
-            return ClockChoice(Clock.ARRIVALS, apart)
-    return ClockChoice(Clock.STAMPS)
+            return ClockChoice(TimeBase.ARRIVALS, apart)
+    return ClockChoice(TimeBase.STAMPS)

@@ -37,7 +37,7 @@ _TOPICS = {'orientation': 'topic', 'euler': 'output'}  # the arguments that set 
 _LOG_OUTPUTS = 'screen', 'log', 'both', 'own_log', 'full'  # what `output` means to launch itself
 
 
-class Plan(NamedTuple):
+class LaunchPlan(NamedTuple):
     """How to start the node, and rviz."""
 
     namespace: str
@@ -52,7 +52,7 @@ class Plan(NamedTuple):
 
 def plan(
     configurations: Mapping[str, object], inherited: Collection[str] = (), has_rviz: bool = True,
-) -> Plan:
+) -> LaunchPlan:
     """
     Interpret launch arguments. A blank one was not given.
 
@@ -88,7 +88,7 @@ def _refuse_the_parents(arguments: Mapping[str, str], inherited: Collection[str]
         raise SettingError('to name this node, pass node_name to the include', 'node_name')
 
 
-def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> Plan:
+def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> LaunchPlan:
     given = {
         name: setting.parse(arguments[name], name)
         for name, setting in ARGUMENTS.items() if name in arguments}
@@ -128,7 +128,7 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
 
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
-    return Plan(
+    return LaunchPlan(
         namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topic,
         warnings)
 

@@ -8,11 +8,11 @@ from launch.events import Shutdown, matches_action
 from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
-from quat_euler_node.ros.launch.plan import Plan
+from quat_euler_node.ros.launch.plan import LaunchPlan
 from quat_euler_node.ros.outputs.view import VIEW_FRAME
 
 
-def rviz_nodes(package: str, todo: Plan, ends_launch: bool) -> list[Node]:
+def rviz_nodes(package: str, todo: LaunchPlan, ends_launch: bool) -> list[Node]:
     """Return what to start. Closing the window ends these, or else the whole launch."""
     # rviz2 reports an error unless its fixed frame is in TF. So it gets TF topics of its own,
     # with that one frame on them, and the robot's stay as they are.

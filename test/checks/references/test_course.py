@@ -17,12 +17,17 @@ from drives import (
     heading_of,
     rover,
 )
-from quat_euler_node.checks.references.by_course import judge_offset
 from quat_euler_node.checks.references.chords import Chords
-from quat_euler_node.checks.references.course import Offset, Sense, match_course, mean_offset
-from quat_euler_node.checks.references.results import Figures, Kind, Outcome, Reference, Result
-from quat_euler_node.checks.references.timelines import Clock, Timeline
-from quat_euler_node.checks.series import Series
+from quat_euler_node.checks.references.course import (
+    Offset,
+    Sense,
+    judge_offset,
+    match_course,
+    mean_offset,
+)
+from quat_euler_node.checks.references.timelines import Reference, ReferenceKind, Timeline
+from quat_euler_node.checks.report import Comparison, Figures
+from quat_euler_node.checks.series import Series, TimeBase
 from quat_euler_node.problems import Code
 
 TWO_WAYS = np.array([0, 0, 60, 0, 60, 60, 60] * 4)
@@ -50,7 +55,8 @@ def matched(headings, off, period=1):
 
 
 def judged_offset(*offset):
-    result = Result(Reference('/fix', Kind.GNSS, Timeline(2)), Clock.STAMPS)
+    result = Comparison(
+        reference=Reference('/fix', ReferenceKind.GNSS, Timeline(2)), time_base=TimeBase.STAMPS)
     judge_offset(result, heading_of(corners().heading()), Offset(*offset))
     return result
 
@@ -70,10 +76,10 @@ def test_the_offset_is_the_whole_new_value(convention, in_use, advised, offset_d
 
 
 @pytest.mark.parametrize(('offset', 'outcome'), [
-    (4.9, Outcome.AGREES), (-4.9, Outcome.AGREES), (-5.1, Outcome.DISAGREES),
-    (180, Outcome.DISAGREES)])
+    (4.9, 'agrees'), (-4.9, 'agrees'), (-5.1, 'disagrees'),
+    (180, 'disagrees')])
 def test_an_offset_over_five_degrees_is_a_finding(offset, outcome):
-    assert judged(offset=offset).outcome is outcome
+    assert judged(offset=offset).outcome == outcome
 
 
 @pytest.mark.parametrize(('errors', 'standard_error'), [
@@ -91,13 +97,13 @@ def test_angles_far_from_their_mean_give_no_offset(size, is_steady):
 
 
 @pytest.mark.parametrize(('offset', 'uncertainty', 'outcome', 'words'), [
-    (9.9, 10, Outcome.AGREES, 'sideslip'),
-    (-10.1, 10, Outcome.UNDECIDED, 'may be off the course of /fix by 10.1° ± 10.0°'),
-    (19.9, 10, Outcome.UNDECIDED, 'not certain'), (20.1, 10, Outcome.DISAGREES, 'sideslip'),
-    (90, 19.9, Outcome.DISAGREES, 'sideslip'), (90, 20.1, Outcome.UNDECIDED, 'too uncertain')])
+    (9.9, 10, 'agrees', 'sideslip'),
+    (-10.1, 10, 'undecided', 'may be off the course of /fix by 10.1° ± 10.0°'),
+    (19.9, 10, 'undecided', 'not certain'), (20.1, 10, 'disagrees', 'sideslip'),
+    (90, 19.9, 'disagrees', 'sideslip'), (90, 20.1, 'undecided', 'too uncertain')])
 def test_an_offset_must_be_well_beyond_its_uncertainty(offset, uncertainty, outcome, words):
     result = judged_offset(offset, uncertainty, 0)
-    assert result.outcome is outcome and words in result.notes[0]
+    assert result.outcome == outcome and words in result.notes[0]
 
 
 @pytest.mark.parametrize(('scatter', 'is_told'), [(14.9, False), (15.1, True)])
@@ -150,25 +156,25 @@ def test_reversing_is_left_out(offset, backwards, is_known):
     if is_known:
         assert result.findings[0].fix == {'heading_offset_deg': offset}
     else:
-        assert result.outcome is Outcome.UNDECIDED and 'backwards' in result.notes[0]
+        assert result.outcome == 'undecided' and 'backwards' in result.notes[0]
 
 
 def test_standing_with_a_wandering_fix_is_undecided():
     drive = follow([(600, 0, 0)])
     result = against_fixes(drive.heading(rate=2), drive.fixes(rate=1))
-    assert (result.outcome, result.figures) == (Outcome.UNDECIDED, Figures())
+    assert (result.outcome, result.figures) == ('undecided', Figures())
     assert '0 m could be used. Drive forwards for 100 m' in result.notes[0]
 
 
 def test_one_straight_line_gives_the_figure_and_no_advice():
     result = judged(follow([(60, 10, 0)]), offset=40)
-    assert result.outcome is Outcome.UNDECIDED and 'two directions' in result.notes[0]
+    assert result.outcome == 'undecided' and 'two directions' in result.notes[0]
     assert result.figures.offset_deg == pytest.approx(40, abs=0.05)
 
 
 def test_a_drone_that_keeps_its_heading_gets_no_finding():
     for drive in corners(), follow([(90, 5, 6)]), rover(1):
-        assert judged(drive, scale=0).outcome is Outcome.UNDECIDED
+        assert judged(drive, scale=0).outcome == 'undecided'
 
 
 @pytest.mark.parametrize(('errors', 'found'), [
@@ -183,7 +189,7 @@ def test_a_heading_that_turns_otherwise_gets_no_offset(errors, found):
 
 def test_a_slow_drift_over_a_long_way_leaves_no_offset():
     result = judged(car(0, 240), drift=40)
-    assert result.outcome is Outcome.UNDECIDED and 'no offset fits' in result.notes[0]
+    assert result.outcome == 'undecided' and 'no offset fits' in result.notes[0]
     assert result.figures.drift_deg_per_min == pytest.approx(40, abs=0.5)
 
 
@@ -210,7 +216,7 @@ def test_a_drift_does_not_rest_on_a_scale_that_is_too_rough_to_give():
 
 def test_the_lag_behind_a_course():
     result = judged(car(0, 100), lag=0.4)
-    assert result.outcome is Outcome.AGREES
+    assert result.outcome == 'agrees'
     assert result.figures.lag_s == pytest.approx(0.4, abs=0.01)
 
 

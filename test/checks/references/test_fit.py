@@ -8,19 +8,18 @@ import pytest
 from drives import EXACT, follow, slalom, timeline
 from quat_euler_node.checks.references.fit import (
     Line,
-    fit,
+    fit_heading,
     fit_line,
     mean_direction,
     running_median,
 )
-from quat_euler_node.checks.references.headings import pairing
-from quat_euler_node.checks.references.timelines import Clock
-from quat_euler_node.checks.series import Series
+from quat_euler_node.checks.references.heading import pairing
+from quat_euler_node.checks.series import Series, TimeBase
 
 
 def fitted(heading, reference):
-    both = (timeline(*each).series(Clock.STAMPS).column(0) for each in (heading, reference))
-    return fit(pairing(*both))
+    both = (timeline(*each).series(TimeBase.STAMPS).column(0) for each in (heading, reference))
+    return fit_heading(pairing(*both))
 
 
 def pair_of(heading_turns, reference_turns):
@@ -133,7 +132,7 @@ def test_in_a_steady_turn_a_scale_could_be_the_drift(rate, is_known):
 def test_a_drift_that_is_not_known_takes_no_share_of_a_wrong_scale():
     wheels = np.array([70, 70, 70, 10, 70, 70, 70, 70] * 4)
     pair = pair_of(wheels / 6 * np.array([2, 0, 1, -2, 2, 0, 0, 2] * 4), wheels)
-    found = fit(lambda lag: pair)
+    found = fit_heading(lambda lag: pair)
     assert fit_line(pair).scale == pytest.approx(0.33, abs=0.01)
     assert found.line.scale == pytest.approx(1 / 6, abs=0.01) and found.drift_deg_per_min is None
 

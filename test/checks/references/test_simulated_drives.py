@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from drives import against_fixes, against_heading, car, codes, rover
-from quat_euler_node.checks.references.results import Outcome
 from quat_euler_node.checks.series import wrapped
 from quat_euler_node.problems import Code
 
@@ -25,7 +24,7 @@ def test_500_healthy_runs_give_no_finding(vehicle, first_seed):
             drift=random.uniform(-15, 15), wander=2)
         results = against_heading(heading, odometry), against_fixes(heading, drive.fixes(rate=2))
         assert [codes(result) for result in results] == [[], []], seed
-        outcomes.append([result.outcome is Outcome.AGREES for result in results])
+        outcomes.append([result.outcome == 'agrees' for result in results])
     assert (np.mean(outcomes, axis=0) >= 0.85).all()
 
 

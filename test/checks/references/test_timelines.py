@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from drives import EXACT, against_heading, against_track, corners, slalom, timeline
-from quat_euler_node.checks.references.results import Outcome
-from quat_euler_node.checks.references.timelines import Clock, choose_clock
+from quat_euler_node.checks.references.timelines import choose_clock
+from quat_euler_node.checks.series import TimeBase
 
 TIMES = 1000.01 + np.arange(400) / 20
 
@@ -21,39 +21,39 @@ def choice(stamps, arrivals=TIMES):
 
 @pytest.mark.parametrize('shift', [1.9, -1.9])
 def test_stamps_within_a_lag_of_each_other_are_used(shift):
-    assert choice(TIMES + shift) == (Clock.STAMPS, 0)
+    assert choice(TIMES + shift) == (TimeBase.STAMPS, 0)
 
 
 @pytest.mark.parametrize('shift', [2.1, -18, 1e9])
 def test_stamps_of_different_clocks_are_not(shift):
-    assert choice(TIMES + shift) == (Clock.ARRIVALS, pytest.approx(abs(shift)))
+    assert choice(TIMES + shift) == (TimeBase.ARRIVALS, pytest.approx(abs(shift)))
 
 
 def test_a_few_late_messages_are_no_other_clock():
     stamps = TIMES - 5 * (TIMES < TIMES[0] + 1.5)
-    assert choice(stamps).clock is Clock.STAMPS
-    assert choice(TIMES - 5 * (TIMES < TIMES[0] + 2.5)).clock is Clock.ARRIVALS
+    assert choice(stamps).clock is TimeBase.STAMPS
+    assert choice(TIMES - 5 * (TIMES < TIMES[0] + 2.5)).clock is TimeBase.ARRIVALS
 
 
 @pytest.mark.parametrize('stamps', [TIMES * 0, TIMES * 0 + 5, np.floor(TIMES), 1 + TIMES % 10])
 def test_stamps_that_are_no_times_are_not_used(stamps):
     found = choice(stamps)
-    assert found.clock is Clock.ARRIVALS and math.isnan(found.apart)
+    assert found.clock is TimeBase.ARRIVALS and math.isnan(found.apart)
 
 
 @pytest.mark.parametrize('speed', [0.2, 50])
 def test_a_simulation_may_run_at_any_speed(speed):
     both = [timeline(5000 + TIMES / speed, TIMES, TIMES) for _ in range(2)]
-    assert choose_clock(*both).clock is Clock.STAMPS
+    assert choose_clock(*both).clock is TimeBase.STAMPS
 
 
 def test_topics_that_never_arrive_together_keep_their_stamps():
-    assert choice(TIMES, arrivals=TIMES + 100).clock is Clock.STAMPS
+    assert choice(TIMES, arrivals=TIMES + 100).clock is TimeBase.STAMPS
 
 
 def test_each_clock_gives_the_values():
     kept = timeline(np.array([1.0, 2, 3]), np.array([7.0, 8, 9]), np.array([0, 20.0, 21]))
-    by_stamp, by_arrival = kept.series(Clock.STAMPS), kept.series(Clock.ARRIVALS)
+    by_stamp, by_arrival = kept.series(TimeBase.STAMPS), kept.series(TimeBase.ARRIVALS)
     assert (by_stamp.times.tolist(), by_stamp.values.tolist()) == ([20, 21], [[8], [9]])
     assert (by_arrival.times.tolist(), by_arrival.values.tolist()) == ([1, 2, 3], [[7], [8], [9]])
     assert kept.stamps().values.tolist() == [0, 20, 21]
@@ -63,7 +63,7 @@ def test_a_result_says_that_it_used_the_arrivals():
     drive = slalom()
     heading, (times, values) = drive.heading(lag=0.3), drive.heading()
     result = against_heading(heading, (times, values, times - 3600))
-    assert (result.clock, result.outcome) == (Clock.ARRIVALS, Outcome.AGREES)
+    assert (result.time_base, result.outcome) == (TimeBase.ARRIVALS, 'agrees')
     assert result.figures.lag_s == pytest.approx(0.3, abs=0.02)
     assert 'different clocks, 3,600.0 s apart. The times of arrival' in result.notes[0]
     assert 'cannot be compared' in against_heading(heading, (times, values, times * 0)).notes[0]
@@ -74,4 +74,4 @@ def test_a_topic_with_no_stamps_has_one_clock_with_its_own_track():
     drive = corners()
     heading, track = drive.heading(), drive.track(**EXACT)
     result = against_track((*heading, heading[0] * 0), (*track, track[0] * 0))
-    assert result.outcome is Outcome.AGREES and len(result.notes) == 1
+    assert result.outcome == 'agrees' and len(result.notes) == 1

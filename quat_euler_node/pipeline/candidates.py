@@ -1,10 +1,9 @@
 """Which topics can serve as a reference, in a recording or on the ROS graph."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from quat_euler_node.checks.references.results import Kind
-from quat_euler_node.cli.options import CommandError
+from quat_euler_node.checks.references.timelines import ReferenceKind
 from quat_euler_node.messages.finding import is_orientation_type
 from quat_euler_node.messages.fixes import is_fix_type
 from quat_euler_node.messages.layout import Layout
@@ -13,13 +12,21 @@ from quat_euler_node.settings import SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
 
 _DESCRIPTIONS = {
-    Kind.ORIENTATION: 'its heading',
-    Kind.GNSS: 'the course over the ground',
-    Kind.OWN_TRACK: "the topic's own track",
+    ReferenceKind.ORIENTATION: 'its heading',
+    ReferenceKind.GNSS: 'the course over the ground',
+    ReferenceKind.OWN_TRACK: "the topic's own track",
+}
+_PURPOSES = {
+    ReferenceKind.GNSS: 'to find north',
+    ReferenceKind.ORIENTATION: 'to compare the heading with the rest of the robot',
+    ReferenceKind.OWN_TRACK: 'to compare the heading with its own track',
 }
 
+# A hint names this many topics of one kind.
+_MAX_NAMED = 5
 
-class Topic(NamedTuple):
+
+class TopicType(NamedTuple):
     """A topic that has messages, or a publisher."""
 
     name: str
@@ -30,14 +37,14 @@ class Topic(NamedTuple):
 class Candidate(NamedTuple):
     """A topic that can serve as a reference."""
 
-    topic: Topic
-    kind: Kind
+    topic: TopicType
+    kind: ReferenceKind
 
 
 class Candidates:
     """The topics beside one input."""
 
-    def __init__(self, topics: Iterable[Topic], checked: str, settings: Settings) -> None:
+    def __init__(self, topics: Iterable[TopicType], checked: str, settings: Settings) -> None:
         """Sort out those that can serve. `settings` are those of the topic that is checked."""
         self._topics = {topic.name: topic for topic in topics}
         self._checked = checked
@@ -54,14 +61,14 @@ class Candidates:
         """
         Return the references with these names.
 
-        :raise CommandError: for one that cannot serve, listing those that can.
+        :raise SettingError: for one that cannot serve, listing those that can.
         """
         for name in names:
             if name not in self.usable:
                 raise self.refusal(name, self._why_not(name))
         return [self.usable[name] for name in names]
 
-    def refusal(self, name: str, reason: str) -> CommandError:
+    def refusal(self, name: str, reason: str) -> SettingError:
         """Return the error for a topic that cannot serve. `reason` is whole sentences."""
         lines = [
             f'  {topic.name}  {topic.type}  for {_DESCRIPTIONS[kind]}'
@@ -69,7 +76,15 @@ class Candidates:
         others = 'These topics would do:'
         if not lines:
             others = 'No other topic holds an orientation or a NavSatFix.'
-        return CommandError('\n'.join([f'--against {name}: {reason} {others}', *lines]))
+        return SettingError('\n'.join([f'--against {name}: {reason} {others}', *lines]))
+
+    def hints(self) -> Iterator[str]:
+        """Yield a sentence for each kind of reference that there is."""
+        for kind, purpose in _PURPOSES.items():
+            names = [name for name, each in self.usable.items() if each.kind is kind]
+            if names:
+                choices = ' or '.join(f'--against {name}' for name in names[:_MAX_NAMED])
+                yield f'Add {choices} {purpose}.'
 
     def _why_not(self, name: str) -> str:
         topic = self._topics.get(name)
@@ -92,22 +107,22 @@ def topic_names(words: Iterable[str]) -> list[str]:
     return list(dict.fromkeys('/' + word.strip().lstrip('/') for word in words))
 
 
-def _own_kind(schema: Struct | None, settings: Settings) -> Kind | None:
+def _own_kind(schema: Struct | None, settings: Settings) -> ReferenceKind | None:
     layout = _layout(schema, settings)
     if settings.parent_frame or (layout and 'position' in layout.roles):
-        return Kind.OWN_TRACK
+        return ReferenceKind.OWN_TRACK
     return None
 
 
-def _kind(schema: Struct | None) -> Kind | None:
+def _kind(schema: Struct | None) -> ReferenceKind | None:
     if schema and is_fix_type(schema):
-        return Kind.GNSS
+        return ReferenceKind.GNSS
     layout = _layout(schema, Settings())
     if not layout or layout.is_tf or not is_orientation_type(layout.schema):
         return None
     if any(isinstance(step, int) for step in layout.path):  # a plan or a cloud of particles
         return None
-    return Kind.ORIENTATION
+    return ReferenceKind.ORIENTATION
 
 
 def _layout(schema: Struct | None, settings: Settings) -> Layout | None:

@@ -3,8 +3,8 @@
 import pytest
 
 from drives import EXACT, codes, corners, heading_of, timeline
-from quat_euler_node.checks.references.results import Kind, Outcome, Reference
-from quat_euler_node.checks.references.together import judge_all
+from quat_euler_node.checks.references.combine import compare_all
+from quat_euler_node.checks.references.timelines import Reference, ReferenceKind
 from quat_euler_node.problems import Code
 
 DRIVE = corners()
@@ -17,20 +17,21 @@ def same_random_numbers():
 
 
 def topic(name, **errors):
-    return Reference(name, Kind.ORIENTATION, timeline(*DRIVE.heading(**errors)))
+    return Reference(name, ReferenceKind.ORIENTATION, timeline(*DRIVE.heading(**errors)))
 
 
 def receiver(name, turned=0, noise=0.0):
-    return Reference(name, Kind.GNSS, timeline(*corners(yaw=turned).fixes(noise=noise, wander=0)))
+    fixes = corners(yaw=turned).fixes(noise=noise, wander=0)
+    return Reference(name, ReferenceKind.GNSS, timeline(*fixes))
 
 
 def own_track():
-    return Reference('/imu', Kind.OWN_TRACK, timeline(*DRIVE.track(**EXACT)))
+    return Reference('/imu', ReferenceKind.OWN_TRACK, timeline(*DRIVE.track(**EXACT)))
 
 
 def judged(*references, own=(), is_tared=False, **errors):
     heading = heading_of(DRIVE.heading(**EXACT, **errors), is_tared=is_tared)
-    return judge_all(heading, references, set(own))
+    return compare_all(heading, references, set(own))
 
 
 @pytest.mark.parametrize(('others', 'own', 'words'), [
@@ -66,7 +67,7 @@ def test_two_references_can_agree_on_the_direction_alone(errors, is_told):
 
 def test_only_a_receiver_shows_north():
     track, fix = judged(own_track(), receiver('/fix', 50), offset=20)
-    assert (track.outcome, track.findings) == (Outcome.AGREES, [])
+    assert (track.outcome, track.findings) == ('agrees', [])
     assert track.figures.offset_deg == pytest.approx(20, abs=0.1) and 'north' in track.notes[-1]
     assert fix.findings[0].fix == {'heading_offset_deg': 70} and 'compass' in fix.notes[-1]
     (alone,) = judged(own_track(), offset=20)
@@ -81,7 +82,7 @@ def test_of_two_receivers_the_surer_gives_the_offset():
 @pytest.mark.parametrize('turned', [(0, 30), (30, 0), (30, 36), (0, 7)])
 def test_two_receivers_that_differ_give_none(turned):
     results = judged(receiver('/first', turned[0], noise=0.3), receiver('/second', turned[1]))
-    assert [(each.outcome, each.findings) for each in results] == [(Outcome.UNDECIDED, [])] * 2
+    assert [(each.outcome, each.findings) for each in results] == [('undecided', [])] * 2
 
 
 @pytest.mark.parametrize(('own', 'is_advised'), [

@@ -1,14 +1,13 @@
-"""The TF of a recording. Needs the bags extra."""
+"""The TF of a recording."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from quat_euler_node.bags.bag import Bag, absolute
-from quat_euler_node.cli.events import Event, RecordingClock, events
-from quat_euler_node.cli.options import CommandError
+from quat_euler_node.bags.events import BagEvent, RecordingClock, events
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.frames.transform import StampedTransform
-from quat_euler_node.settings import Settings
+from quat_euler_node.settings import SettingError, Settings
 
 # So many messages that change a static link are kept in memory, to be played in their turn.
 _MAX_STATIC_CHANGES = 10_000
@@ -18,7 +17,7 @@ def find_tf_topic(bag: Bag, wanted: str | None, beside: str = '/') -> str:
     """
     Return the TF topic: the one asked for, that of another topic's namespace, or the only one.
 
-    :raise CommandError: if there is none.
+    :raise SettingError: if there is none.
     """
     names = {name.removesuffix('_static') for name in bag.topics}
     if wanted and absolute(wanted.strip()) in names:
@@ -31,8 +30,8 @@ def find_tf_topic(bag: Bag, wanted: str | None, beside: str = '/') -> str:
         return found[0]
     missing = f'the bag has no topic {wanted or "/tf or /tf_static"}'
     if found:
-        raise CommandError(f'{missing}; it has {", ".join(found)}')
-    raise CommandError(f'{missing}, which is where the frames would be')
+        raise SettingError(f'{missing}; it has {", ".join(found)}')
+    raise SettingError(f'{missing}, which is where the frames would be')
 
 
 class RecordedTf:
@@ -43,22 +42,22 @@ class RecordedTf:
         self._bag, self._topic, self._clock = bag, topic, clock
         self.listener = TransformListener(clock.now)
 
-    def dynamic_events(self) -> Iterator[Event]:
+    def dynamic_events(self) -> Iterator[BagEvent]:
         """Yield the messages of the dynamic links."""
         attach = partial(self.listener.attach, is_static=False)
         return events(self._bag, self._topic, Settings(), attach, self.listener.take)
 
-    def static_events(self) -> Iterator[Event]:
+    def static_events(self) -> Iterator[BagEvent]:
         """Yield the messages of the static links."""
         attach = partial(self.listener.attach, is_static=True)
         return events(
             self._bag, f'{self._topic}_static', Settings(), attach, self.listener.take_static)
 
-    def load_static(self) -> list[Event]:
+    def load_static(self) -> list[BagEvent]:
         """Put each static link's first value into the buffer. Return the messages that differ."""
         listener, buffer = self.listener, self.listener.buffer
         followers, listener.followers = listener.followers, []
-        changes: list[Event] = []
+        changes: list[BagEvent] = []
         first: dict[str, StampedTransform] = {}
         for event in self.static_events():
             version = buffer.version

@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 import numpy as np
 
-from quat_euler_node.checks.references.by_heading import LARGE_DIFFERENCE_DEG
-from quat_euler_node.checks.references.report import Report
-from quat_euler_node.checks.references.results import Heading
+from quat_euler_node.checks.references.heading import LARGE_DIFFERENCE_DEG
+from quat_euler_node.checks.references.timelines import Heading
+from quat_euler_node.checks.report import Report, Verdict
 from quat_euler_node.checks.series import DRIFT_DEG, Series
-from quat_euler_node.checks.verdict import Result
-from quat_euler_node.cli.checking.curves import Curve, Mark, make_curves
+from quat_euler_node.cli.plots.curves import Curve, Mark, make_curves
 from quat_euler_node.problems import Code
 
 _GREEN, _RED, _AMBER = '#1a7f37', '#c0182b', '#8a6100'
-_VERDICT_COLOURS = {Result.CONSISTENT: _GREEN, Result.INCONSISTENT: _RED, Result.UNDECIDED: _AMBER}
+_VERDICT_COLOURS = {
+    Verdict.CONSISTENT: _GREEN, Verdict.INCONSISTENT: _RED, Verdict.UNDECIDED: _AMBER}
 
 # After Okabe and Ito, so that they differ for the colour-blind too. Red is kept for findings.
 _COLOURS = '#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9'
@@ -47,8 +47,8 @@ def draw(report: Report, heading: Heading | None) -> Figure:
     curves = make_curves(report, heading)
     figure = Figure(figsize=(11, 7), dpi=100, layout='constrained')
     figure.suptitle(
-        f'{report.topic}: {report.result.value}', x=0.01, ha='left', fontsize=17, weight='bold',
-        color=_VERDICT_COLOURS[report.result], parse_math=False)
+        f'{report.topic}: {report.verdict.value}', x=0.01, ha='left', fontsize=17, weight='bold',
+        color=_VERDICT_COLOURS[report.verdict], parse_math=False)
     top, bottom = figure.subplots(2, sharex=True, gridspec_kw={'height_ratios': [5, 4]})
     top.set_title(_summary(report), loc='left', fontsize=10.5, pad=8, parse_math=False)
     top.set_ylabel('heading, unwrapped\n(the lines should lie on each other)')
@@ -85,7 +85,7 @@ def _summary(report: Report) -> str:
     for finding in report.findings:
         by_kind.setdefault(finding.code, finding.text)
     texts = list(by_kind.values())
-    if report.result is Result.UNDECIDED:
+    if report.verdict is Verdict.UNDECIDED:
         texts = report.notes
     sentences = [text.partition('. ')[0].rstrip('.') + '.' for text in texts or report.evidence]
     return '\n'.join(fill(shorten(each, 2 * _LINE), _LINE) for each in sentences[:_MAX_SENTENCES])

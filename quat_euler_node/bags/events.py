@@ -1,16 +1,15 @@
-"""A recording's messages, each with what is to take it. Needs the bags extra."""
+"""A recording's messages, each with what is to take it."""
 
 from collections.abc import Callable, Iterator
 
 from quat_euler_node.bags.bag import Bag, Connection
 from quat_euler_node.bags.definitions import reader_for
-from quat_euler_node.cli.options import CommandError
 from quat_euler_node.messages.layout import Stamp
 from quat_euler_node.messages.readers import DeserializingReader
 from quat_euler_node.settings import SettingError, Settings
 
 # When a message was recorded, in nanoseconds; what is to take it; and its bytes.
-Event = tuple[int, Callable[[bytes], None], bytes]
+BagEvent = tuple[int, Callable[[bytes], None], bytes]
 
 
 class RecordingClock:
@@ -28,7 +27,7 @@ class RecordingClock:
         """Return it as a stamp."""
         return divmod(self.nanoseconds, 1_000_000_000)
 
-    def play(self, event: Event) -> None:
+    def play(self, event: BagEvent) -> None:
         """Move to an event's time, and hand over its message."""
         self.nanoseconds, take, data = event
         take(data)
@@ -37,7 +36,7 @@ class RecordingClock:
 def events(
     bag: Bag, topic: str, settings: Settings, attach: Callable[[DeserializingReader], None],
     take: Callable[[bytes], None],
-) -> Iterator[Event]:
+) -> Iterator[BagEvent]:
     """Yield a topic's messages. Call `attach` with a reader whenever their type changes."""
     readers: dict[object, DeserializingReader] = {}
     current: Connection | None = None
@@ -52,5 +51,5 @@ def events(
                     attached = readers[key]
                     attach(attached)
             except SettingError as error:
-                raise CommandError(f'{topic}: {error}') from None
+                raise SettingError(f'{topic}: {error}') from None
         yield recorded, take, data

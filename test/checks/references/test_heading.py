@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from drives import EXACT, START, against_heading, codes, follow, slalom
-from quat_euler_node.checks.references.headings import cut_at_jumps
-from quat_euler_node.checks.references.results import Figures, Outcome
+from quat_euler_node.checks.references.heading import cut_at_jumps
+from quat_euler_node.checks.report import Figures
 from quat_euler_node.checks.series import Series
 from quat_euler_node.problems import Code, State
 
@@ -20,7 +20,7 @@ def judged(drive=None, convention='hab', **errors):
 def test_the_figures_are_in_the_convention_and_an_offset_is_no_finding(convention, sign):
     result = judged(convention=convention, scale=1.05, offset=170, drift=12, lag=0.2)
     figures = result.figures
-    assert (result.outcome, result.findings, result.notes) == (Outcome.AGREES, [], [])
+    assert (result.outcome, result.findings, result.notes) == ('agrees', [], [])
     assert (figures.scale, figures.lag_s) == pytest.approx((1.05, 0.2), abs=0.005)
     assert figures.offset_deg == pytest.approx(170 * sign, abs=0.3)
     assert figures.drift_deg_per_min == pytest.approx(12 * sign, abs=0.4)
@@ -43,7 +43,7 @@ def test_the_figures_are_in_the_convention_and_an_offset_is_no_finding(conventio
 ])
 def test_findings(errors, found, words):
     result = judged(**errors)
-    assert (result.outcome, codes(result), result.notes) == (Outcome.DISAGREES, found, [])
+    assert (result.outcome, codes(result), result.notes) == ('disagrees', found, [])
     assert words in result.findings[-1].text and 'steady turn' not in result.findings[-1].text
     assert {(each.state, bool(each.fix)) for each in result.findings} == {(State.DOUBTFUL, False)}
     assert (result.figures.offset_deg is None) == ('scale' in errors)
@@ -52,13 +52,13 @@ def test_findings(errors, found, words):
 
 @pytest.mark.parametrize('errors', [{'scale': 1.09}, {'scale': 0.91}, {'drift': 44}])
 def test_what_is_tolerated(errors):
-    assert judged(**errors).outcome is Outcome.AGREES
+    assert judged(**errors).outcome == 'agrees'
 
 
 @pytest.mark.parametrize(('drift', 'notes'), [(30, 0), (32, 1)])
 def test_a_large_difference_is_told_although_it_is_no_finding(drift, notes):
     result = judged(drift=drift)
-    assert result.outcome is Outcome.AGREES
+    assert result.outcome == 'agrees'
     assert ['changes by 3' in note for note in result.notes] == [True] * notes
 
 
@@ -79,14 +79,14 @@ def test_a_wrong_scale_on_a_circling_robot_is_not_called_drift():
 def test_in_one_steady_turn_the_cause_is_left_open(scale, found):
     times = START + np.arange(600) / 10
     result = against_heading((times, 20 * scale * (times - START)), (times, 20 * (times - START)))
-    assert codes(result) == found and result.outcome is not Outcome.AGREES
+    assert codes(result) == found and result.outcome != 'agrees'
     assert (result.figures.scale, result.figures.drift_deg_per_min) == (None, None)
     assert all('a wrong scale' in finding.text for finding in result.findings)
 
 
-@pytest.mark.parametrize(('drift', 'outcome'), [(44, Outcome.AGREES), (-46, Outcome.UNDECIDED)])
+@pytest.mark.parametrize(('drift', 'outcome'), [(44, 'agrees'), (-46, 'undecided')])
 def test_a_run_that_is_too_short_for_a_drift_to_add_up_does_not_pass(drift, outcome):
-    assert judged(slalom(40), drift=drift).outcome is outcome
+    assert judged(slalom(40), drift=drift).outcome == outcome
 
 
 def test_a_drift_shows_at_rest():
@@ -100,33 +100,33 @@ def test_a_difference_that_keeps_changing_is_no_offset(drift, has_offset):
     assert (judged(slalom(240), drift=drift).figures.offset_deg is not None) == has_offset
 
 
-@pytest.mark.parametrize(('noise', 'outcome'), [(0.07, Outcome.COPIES), (0.14, Outcome.AGREES)])
+@pytest.mark.parametrize(('noise', 'outcome'), [(0.07, 'copies'), (0.14, 'agrees')])
 def test_a_copy_proves_nothing(noise, outcome):
     drive = slalom()
     copy = drive.heading(offset=100, lag=0.04, **EXACT)
     result = against_heading(copy, drive.heading(noise=noise, wander=0))
-    assert result.outcome is outcome and result.figures.offset_deg == pytest.approx(100, abs=0.1)
-    assert any('copies' in note for note in result.notes) == (outcome is Outcome.COPIES)
+    assert result.outcome == outcome and result.figures.offset_deg == pytest.approx(100, abs=0.1)
+    assert any('copies' in note for note in result.notes) == (outcome == 'copies')
 
 
-@pytest.mark.parametrize(('degrees', 'outcome'), [(43, Outcome.UNDECIDED), (47, Outcome.COPIES)])
+@pytest.mark.parametrize(('degrees', 'outcome'), [(43, 'undecided'), (47, 'copies')])
 def test_with_too_little_turning_it_is_undecided(degrees, outcome):
     drive = follow([(5, 0, 0), (2, 0, degrees / 2), (5, 0, 0), (2, 0, -degrees / 2), (5, 0, 0)])
     result = against_heading(drive.heading(**EXACT), drive.heading(**EXACT))
-    assert result.outcome is outcome
-    assert ('needs more turning' in result.notes[0]) == (outcome is Outcome.UNDECIDED)
+    assert result.outcome == outcome
+    assert ('needs more turning' in result.notes[0]) == (outcome == 'undecided')
 
 
 @pytest.mark.parametrize(('scale', 'noise'), [(1, 12), (1.13, 2)])
 def test_a_scale_that_is_uncertain_is_neither_passed_nor_failed(scale, noise):
     result = judged(slalom(40), scale=scale, noise=noise)
-    assert result.outcome is Outcome.UNDECIDED and 'too uncertain' in result.notes[-1]
+    assert result.outcome == 'undecided' and 'too uncertain' in result.notes[-1]
 
 
 def test_with_no_time_in_common_it_is_undecided():
     times, values = slalom().heading()
     result = against_heading((times, values), (times + 55, values))
-    assert (result.outcome, result.figures, result.pair) == (Outcome.UNDECIDED, Figures(), None)
+    assert (result.outcome, result.figures, result.pair) == ('undecided', Figures(), None)
     assert 'too little time in common' in result.notes[0]
 
 
@@ -137,7 +137,7 @@ def test_a_jump_is_told_and_is_no_drift(jumper):
     both = [(times, values + 120 * (times > START + 22) - 90 * (times > START + 42))]
     both.insert(jumper == '/imu', drive.heading())
     result = against_heading(*both)
-    assert result.outcome is Outcome.AGREES and result.has_jumps == (jumper == '/imu')
+    assert result.outcome == 'agrees' and result.has_jumps == (jumper == '/imu')
     assert [note[:note.index(' (2 times)')] for note in result.notes] == [
         f'{jumper} jumped by over 20° while the other topic did not']
 

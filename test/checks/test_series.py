@@ -7,7 +7,7 @@ from quat_euler_node.checks.series import (
     Series,
     SeriesRecorder,
     Slide,
-    compare,
+    deviation,
     largest_slide,
     paired,
     unwrapped,
@@ -60,9 +60,11 @@ def test_a_cut_waits_for_the_next_point():
     assert recorder.series().is_joined.tolist() == [True, False, True]
 
 
-@pytest.mark.parametrize('batch', [1, 1000])
-def test_times_go_on_rising_after_a_restart(batch):
-    recorder = recorded([10, 10.25, 9, 9.25, 3, 3.25], batch)
+def test_times_go_on_rising_after_a_restart():
+    recorder = SeriesRecorder()
+    for times in np.array([[10, 10.25], [9, 9.25], [3, 3.25]]):
+        recorder.restart()
+        recorder.add(times, times)
     kept = recorder.series()
     assert recorder.restarts == 2 and kept.times.tolist() == [10, 10.25, 11.25, 11.5, 12.5, 12.75]
     assert kept.values[:, 0].tolist() == [10, 10.25, 9, 9.25, 3, 3.25]
@@ -70,7 +72,7 @@ def test_times_go_on_rising_after_a_restart(batch):
 
 
 def test_a_sample_out_of_order_is_left_out():
-    recorder = recorded([10, 10.25, 9.25, 10.25, 10.5])
+    recorder = recorded([10, 10.25, 3, 10.25, 10.5])
     assert recorder.restarts == 0 and recorder.series().values[:, 0].tolist() == [10, 10.25, 10.5]
 
 
@@ -91,7 +93,7 @@ def test_old_points_are_forgotten_and_not_thinned():
 def test_an_empty_series_can_be_compared():
     empty = SeriesRecorder().series().column(0)
     for pair in (empty, series([0, 1], [0, 5])), (series([0, 1], [0, 5]), empty), (empty, empty):
-        assert compare(*pair)[1:] == (0, (0, 0, 0))
+        assert deviation(*pair)[1:] == (0, (0, 0, 0))
 
 
 def test_nothing_is_interpolated_in_a_gap_or_beyond_the_ends():
@@ -113,7 +115,7 @@ def test_what_happens_in_a_gap_is_not_counted():
     heading = series(range(6), [100, 103, 101, 500, 504, 490], [0, 0, 0, 1, 1, 1])
     for sign, pair in (1, (heading, series(range(6), [7] * 6))), (
             -1, (series(range(6), [7] * 6), heading)):
-        comparison = compare(*pair)
+        comparison = deviation(*pair)
         assert (sign * comparison.difference.values).tolist() == [0, 3, 1, 1, 5, -9]
         assert comparison[1:] == (14, Slide(-14 * sign, 4, 5))
 

@@ -1,0 +1,240 @@
+"""One report from a sensor's own, from its references, and from the other monitors' doubts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+import math
+
+from quat_euler_node.checks.references.course import OFFSET_DEG, compare_with_course
+from quat_euler_node.checks.references.heading import compare_with_heading
+from quat_euler_node.checks.references.timelines import (
+    ClockChoice,
+    Heading,
+    Reference,
+    ReferenceKind,
+    choose_clock,
+)
+from quat_euler_node.checks.report import Comparison, Reason, Report, Verdict
+from quat_euler_node.checks.series import TimeBase, wrapped
+from quat_euler_node.problems import Code, Problem, State
+
+# Findings of the sensor's own that say that its heading does not turn as the sensor does.
+_HEADING_FAULTS = {
+    Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP, Code.FROZEN, Code.DRIFT, Code.JUMP,
+    Code.UNEXPLAINED}
+
+# And those whose setting changes the heading, and with it any offset.
+_CHANGES_HEADING = {Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP}
+
+# Doubts that mean that the samples are not one sensor's fresh estimates. Their agreement with a
+# gyro then proves nothing. The other doubts are about what the angles mean, which is not judged.
+UNDERMINING = {
+    Code.ALTERNATING, Code.FRAME_CHANGED, Code.STAMP_STUCK, Code.VALUES_STUCK, Code.NO_HEADING,
+    Code.TF_CONFLICTING_PUBLISHERS, Code.TF_CONFLICTING_PARENTS}
+
+# Degrees a minute. A heading that keeps this close to a reference has a third of a fault's drift.
+_MAX_STEADY_DRIFT = 15.0
+
+_UNDERMINED = 'The tests found no fault, but they mean little while the problem below lasts.'
+_FIND_NORTH = (
+    'To find north, drive with a GNSS receiver, and give its NavSatFix topic to --against.')
+
+
+def combine(own: Report, against: Sequence[Comparison], problems: Sequence[Problem]) -> Report:
+    """Return all that `check` says about one topic. `problems` are all that held at some time."""
+    report = replace(
+        own, against=against, reasons=dict(own.reasons),
+        findings=[finding for each in (own, *against) for finding in each.findings],
+        evidence=[line for each in (own, *against) for line in each.evidence],
+        doubts=[p for p in problems if p.state is State.DOUBTFUL and not p.code.is_finding],
+        north=_about_north(against))
+    report.caveats = [*_settle_the_gyro(report, own), *own.caveats]
+    is_undermined = any(doubt.code in UNDERMINING for doubt in report.doubts)
+    if is_undermined and report.verdict is Verdict.CONSISTENT:
+        report.reasons[Reason.UNDERMINED] = _UNDERMINED
+    return report
+
+
+def compare_all(
+    heading: Heading, references: Sequence[Reference], own_findings: set[Code],
+) -> list[Comparison]:
+    """Compare a heading with each reference. At most one comparison advises an offset."""
+    comparisons = [compare(heading, reference) for reference in references]
+    for comparison in comparisons:
+        if _turns_otherwise(comparison):
+            blame = _which_is_right(heading, comparison, comparisons, own_findings)
+            comparison.caveats.insert(0, blame)
+    _keep_one_offset(comparisons)
+    for comparison in filter(_has_offset, comparisons):
+        if own_findings & _CHANGES_HEADING:
+            _withhold_offset(
+                comparison, 'It gets no heading_offset_deg yet, since the other settings change '
+                'the heading. Check again with them.')
+        elif heading.is_tared:
+            comparison.caveats.append(
+                'With tare, that heading_offset_deg holds only if the vehicle starts in the same '
+                'direction as in this run.')
+        elif comparison.reference.kind is ReferenceKind.GNSS:
+            comparison.caveats.append(
+                'That heading_offset_deg is valid later only if the heading always has the '
+                'same zero. A compass does, and wheel odometry does not.')
+    return comparisons
+
+
+def compare(heading: Heading, reference: Reference) -> Comparison:
+    """Compare a heading with a reference."""
+    choice = choose_clock(heading.timeline, reference.timeline)
+    comparison = Comparison(reference=reference, time_base=choice.clock)
+    yaw = heading.timeline.series(choice.clock).column(0)
+    other = reference.timeline.series(choice.clock)
+    if reference.kind is ReferenceKind.ORIENTATION:
+        compare_with_heading(comparison, heading, yaw, other.column(0))
+    else:
+        compare_with_course(comparison, heading, yaw, other)
+    if choice.clock is TimeBase.ARRIVALS and reference.kind is not ReferenceKind.OWN_TRACK:
+        comparison.caveats.append(_describe_clocks(heading, reference, choice))
+    return comparison
+
+
+def _describe_clocks(heading: Heading, reference: Reference, choice: ClockChoice) -> str:
+    both = f'{heading.topic} and {reference.topic}'
+    if math.isnan(choice.apart):
+        cause = f'The stamps of {both} cannot be compared: some are zero, stand still or go back.'
+    else:
+        cause = f'{both} are stamped by different clocks, {choice.apart:,.1f} s apart.'
+    return f'{cause} The times of arrival are used, so the lag includes the transport.'
+
+
+def _settle_the_gyro(report: Report, own: Report) -> list[str]:
+    """Take out the sensor's own reasons that a reference settles, and say what that shows."""
+    confirming = [each for each in report.against if _turns_alike(each) and not each.has_jumps]
+    # Its own track drifts with the heading.
+    steady = [
+        each.reference.name for each in confirming
+        if each.reference.kind is not ReferenceKind.OWN_TRACK
+        and each.figures.drift_deg_per_min is not None
+        and abs(each.figures.drift_deg_per_min) <= _MAX_STEADY_DRIFT]
+    notes = []
+    if confirming and report.reasons.pop(Reason.NO_GYRO, ''):
+        notes.append(
+            f'There is no angular velocity to use, so only {confirming[0].reference.name} '
+            'confirms the heading, and the changes of attitude and bank were not checked.')
+    if steady and report.reasons.pop(Reason.BIAS_OR_DRIFT, ''):
+        notes.append(
+            f'The heading leaves its own gyro, but it follows {steady[0]}. So the gyro has a '
+            'bias, and the heading does not drift.')
+    if steady and own.has(Code.DRIFT):
+        notes.append(
+            f'The heading leaves its own gyro, but it follows {steady[0]}. So the fault is '
+            'probably in the gyro.')
+    return notes
+
+
+def _about_north(against: Sequence[Comparison]) -> list[str]:
+    """Return the sentences on north, unless a receiver has given an offset."""
+    measured = {
+        each.reference.kind for each in against if each.figures.offset_uncertainty_deg is not None}
+    if ReferenceKind.GNSS in measured:
+        return []
+    if any(each.reference.kind is ReferenceKind.GNSS for each in against):
+        return ['This run has not shown where north is.']
+    unseen = 'This cannot see where north is, nor which way the sensor faces on the robot.'
+    if ReferenceKind.OWN_TRACK in measured:
+        unseen = 'This cannot see where north is.'
+    return [f'{unseen} {_FIND_NORTH}']
+
+
+def _turns_otherwise(comparison: Comparison) -> bool:
+    return bool(comparison.findings) and not _has_offset(comparison)
+
+
+def _has_offset(comparison: Comparison) -> bool:
+    return comparison.has(Code.OFFSET)
+
+
+def _turns_alike(comparison: Comparison) -> bool:
+    """Return whether an independent reference turns as the heading does, whatever its offset."""
+    return comparison.outcome == 'agrees' or _has_offset(comparison)
+
+
+def _which_is_right(
+    heading: Heading, comparison: Comparison, comparisons: list[Comparison],
+    own_findings: set[Code],
+) -> str:
+    """Say which of two that disagree is at fault, as far as something else tells."""
+    topic, reference = heading.topic, comparison.reference
+    # A topic's own track is mostly computed from its heading, so it is no witness.
+    others = [
+        other for other in comparisons
+        if other is not comparison and other.reference.kind is not ReferenceKind.OWN_TRACK]
+    for_input = [other.reference.name for other in others if _turns_alike(other)]
+    against_input = [
+        other.reference.name for other in others
+        if _turns_otherwise(other) and _support_each_other(heading, comparison, other)]
+    is_faulty = bool(own_findings & _HEADING_FAULTS)
+
+    if for_input and not (against_input or is_faulty):
+        return (
+            f'{topic} turns as {for_input[0]} does, so the fault is probably in {reference.name}.')
+    if against_input and not for_input:
+        names = ' and '.join(sorted([reference.name, *against_input]))
+        return f'On this, {names} agree with each other, so the fault is probably in {topic}.'
+    if is_faulty and not for_input:
+        return (
+            f'{topic} also disagrees with its own gyro or gravity, so look at it before '
+            f'{reference.name}.')
+    return (
+        f'This does not show which of {topic} and {reference.name} is right. Turn the robot left '
+        'by a right angle, and see which of them follows.')
+
+
+def _support_each_other(heading: Heading, first: Comparison, second: Comparison) -> bool:
+    """Return whether two references agree on the point on which they differ from the heading."""
+    one, other = first.reference, second.reference
+    if one.kind is not ReferenceKind.ORIENTATION:
+        one, other = other, one
+    if one.kind is not ReferenceKind.ORIENTATION or other.kind is ReferenceKind.OWN_TRACK:
+        return False
+    between = compare(Heading(one.topic, one.timeline, heading.convention), other)
+    if first.has(Code.OPPOSITE) and second.has(Code.OPPOSITE):
+        return not between.is_copy
+    return _turns_alike(between)
+
+
+def _keep_one_offset(comparisons: list[Comparison]) -> None:
+    """Let the surest course set the heading, since no setting can satisfy two that differ."""
+    receivers = [
+        each for each in filter(_turns_alike, comparisons)
+        if each.reference.kind is ReferenceKind.GNSS]
+    if not receivers:
+        return
+    best = min(receivers, key=lambda comparison: _offset_of(comparison)[1])
+    for comparison in filter(_has_offset, comparisons):
+        if comparison.reference.kind is ReferenceKind.OWN_TRACK:
+            comparison.findings = []
+            comparison.caveats.append(
+                'The offset from its own track is no finding here, since only '
+                f'{best.reference.name} shows north.')
+        elif comparison is not best:
+            comparison.findings, comparison.is_overruled = [], True
+
+    best_offset, best_uncertainty = _offset_of(best)
+    for comparison in receivers:
+        offset, uncertainty = _offset_of(comparison)
+        if abs(wrapped(offset - best_offset)) > max(OFFSET_DEG, uncertainty + best_uncertainty):
+            best.findings = []
+            for each in best, comparison:
+                each.leave_open(
+                    f'{best.reference.topic} and {comparison.reference.topic} give different '
+                    'offsets, so none is advised. Check both receivers.')
+
+
+def _offset_of(comparison: Comparison) -> tuple[float, float]:
+    """Return the offset from a course that the heading follows, and its uncertainty."""
+    offset, uncertainty = comparison.figures.offset_deg, comparison.figures.offset_uncertainty_deg
+    assert offset is not None and uncertainty is not None, 'the heading follows the course'
+    return offset, uncertainty
+
+
+def _withhold_offset(comparison: Comparison, reason: str) -> None:
+    (finding,) = comparison.findings
+    comparison.findings = [replace(finding, text=f'{finding.text} {reason}', fix={})]

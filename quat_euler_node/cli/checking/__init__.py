@@ -1,1 +1,0 @@
-"""The parts of the `check` command: gathering evidence, and showing what it says."""

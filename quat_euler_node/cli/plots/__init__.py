@@ -1,0 +1,1 @@
+"""The pictures of `export` and `check`. Drawing needs the bags extra."""
