@@ -58,6 +58,8 @@
     # The seconds after which silence is stale and a sample is late. auto is 1.5, or three periods of
     # a slow topic. none is for goals, detections and other events.
     max_age: auto
+    # How far the heading may leave its gyro within a minute. auto is 45, or none if check is false.
+    max_heading_error_deg: auto
 
     # The frame of the rviz markers. Blank is the input's.
     marker_frame: ''

@@ -40,6 +40,10 @@ _WORST_FIRST = list(State)
 class Code(Enum):
     """What kind of problem it is. Logic and tests go by this, and never by the text."""
 
+    # This package.
+    BUG = 'bug'
+    CHECK_BEHIND = 'check_behind'
+
     # The subscription.
     BAD_SUBSCRIPTION = 'bad_subscription'
     MIXED_QOS = 'mixed_qos'
@@ -135,6 +139,7 @@ class Problem:
     text: str  # whole sentences: what was found, and what to do
     count: int = 0  # how often it has happened; the log tells of it again when this rises
     fix: Mapping[str, object] = field(default_factory=dict)  # settings to try
+    details: str = ''  # for the log alone, such as a traceback
 
     def describe(self) -> str:
         """Return the text, followed by the settings to try."""

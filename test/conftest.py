@@ -9,6 +9,7 @@ from hypothesis import settings
 import pytest
 
 from quat_euler_node.cli.__main__ import main
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
 os.environ.pop('ROS_DOMAIN_ID', None)
@@ -18,6 +19,16 @@ find_wheels()
 
 settings.register_profile('seeded', derandomize=True, deadline=None, database=None)
 settings.load_profile('seeded')
+
+
+@pytest.fixture(autouse=True)
+def guarded_errors(monkeypatch):
+    """Fail a test in which a guard has caught an error, unless it takes that from this list."""
+    errors, note = [], Guard.note
+    monkeypatch.setattr(Guard, 'note', lambda *both: (errors.append(both[1]), note(*both)))
+    yield errors
+    if errors:
+        raise errors[0]
 
 
 @pytest.fixture(scope='session')

@@ -1,5 +1,7 @@
 """An input that is fed serialized messages with no DDS, on a clock that the test sets."""
 
+from concurrent.futures import Executor, Future
+
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import Struct, from_class
@@ -17,6 +19,30 @@ class FakeClock:
 
     def stamp(self):
         return divmod(round(self.time * 1e9), 10**9)
+
+
+class InlineWorker(Executor):
+    """Does each job at once, or holds them all until `resume`."""
+
+    def __init__(self):
+        self.is_busy = False
+        self._jobs = []
+
+    def submit(self, function):
+        future = Future()
+        self._jobs.append((future, function))
+        if not self.is_busy:
+            self.resume()
+        return future
+
+    def resume(self):
+        self.is_busy = False
+        while self._jobs:
+            future, function = self._jobs.pop(0)
+            try:
+                future.set_result(function())
+            except Exception as error:
+                future.set_exception(error)
 
 
 def reader(message_type, settings):

@@ -16,9 +16,11 @@ def command(module, *arguments, prelude=''):
 
 
 def run(module, *arguments, prelude=''):
-    return subprocess.run(
+    result = subprocess.run(
         command(module, *arguments, prelude=prelude), capture_output=True, text=True,
         timeout=TIMEOUT)
+    assert 'Traceback' not in result.stderr
+    return result
 
 
 def hide(*modules):

@@ -43,6 +43,7 @@ class Robot:
         self._log.touch()
         self._processes = []
         self._reports = None
+        self.expected_tracebacks = 0
 
     def __enter__(self):
         return self
@@ -59,7 +60,8 @@ class Robot:
         self._executor.shutdown()
         self.node.destroy_node()
         print(self.log)
-        assert 'Traceback' not in self.log
+        assert self.log.count('Traceback') == self.expected_tracebacks
+        assert 'RuntimeWarning' not in self.log
 
     @property
     def log(self):

@@ -36,7 +36,7 @@ class Timeline:
         self.latched, self.publishers = latched, publishers
         self.samples, self.statuses = [], []
         self.clock = LiveClock(
-            lambda: round(self.ros * 1e6) * 1000, lambda: simulated, 'Advice.',
+            lambda: round(self.ros * 1e6) * 1000, lambda: simulated, lambda: 'Advice.',
             lambda: 500 + self.time, lambda: self.cpu)
         settings = Settings().updated({'degrees': True, **values})
         self.input = LiveInput(settings, self.samples.append, self.clock)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-import struct
 
 import numpy as np
 
@@ -12,22 +11,12 @@ from quat_euler_node.messages.sample import Sample
 
 _ABSENT = 0.0, 0.0, 0.0
 
-# Makes one row of a trace.
-pack_trace = struct.Struct('5d').pack
-
 
 class Batch:
-    """
-    One or more valid samples of one message type. Each array is made when it is first used.
+    """One or more valid samples of one message type. Each array is made when it is first used."""
 
-    Of a fast input, `samples` has only every n-th and the last. `trace` still has them all.
-    """
-
-    def __init__(
-        self, samples: Sequence[Sample], layout: Layout, axes: str, trace: bytes | bytearray = b'',
-    ) -> None:
+    def __init__(self, samples: Sequence[Sample], layout: Layout, axes: str) -> None:
         """Keep the samples, with their type's layout and the axes in which they were read."""
-        self._trace = trace
         self.samples, self.layout, self.axes = samples, layout, axes
         self.last = samples[-1]
 
@@ -38,13 +27,6 @@ class Batch:
     def select(self, indexes: Iterable[int]) -> 'Batch':
         """Return a batch of some of the samples, whose arrays cost less to make."""
         return Batch([self.samples[index] for index in indexes], self.layout, self.axes)
-
-    @property
-    def trace(self) -> np.ndarray:
-        """The arrival and x, y, z, w of every sample, also of those left out; shape (n, 5)."""
-        if self._trace:
-            return np.frombuffer(self._trace).reshape(-1, 5)
-        return np.column_stack([self.arrivals, self.quaternions])
 
     @cached_property
     def stamps(self) -> np.ndarray:

@@ -8,6 +8,8 @@ from quat_euler_node.converter import Converter, Floats
 from quat_euler_node.core.quaternions import Quadruple, Triple
 from quat_euler_node.messages.layout import Stamp, View
 
+_MAX_SECONDS = 2 ** 31 - 1
+
 
 class Sample(NamedTuple):
     """A valid quaternion and its angles. All else is read from the message only when asked for."""
@@ -48,6 +50,12 @@ class Sample(NamedTuple):
         if not self.view.position:
             return None
         return _finite(self.view.position(self.data))
+
+
+def to_stamp(nanoseconds: int) -> Stamp:
+    """Return a time as a stamp that a message can hold, if it came from one."""
+    seconds = min(nanoseconds // 1_000_000_000, _MAX_SECONDS)
+    return seconds, nanoseconds - seconds * 1_000_000_000
 
 
 def _finite(values: Sequence[float] | Floats) -> Triple | None:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 import math
 from operator import sub
+from statistics import median
 
-from quat_euler_node.core.medians import median
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.settings import AUTO, NONE, Settings
@@ -62,7 +62,7 @@ class ArrivalHistory(Monitor):
 
     def observe(self, batch: Batch) -> None:
         """Take note of valid samples."""
-        self._new += batch.trace[:, 0].tolist()
+        self._new += batch.arrivals.tolist()
 
     def add(self, arrival: float) -> None:
         """Take note of a sample that is in no batch, because it was dropped."""

@@ -6,6 +6,7 @@ import math
 import time
 
 from quat_euler_node.messages.layout import Stamp
+from quat_euler_node.messages.sample import to_stamp
 from quat_euler_node.monitors.monitor import Context, RecentEvent
 from quat_euler_node.problems import Code, Problem, State
 
@@ -30,13 +31,13 @@ class LiveClock:
 
     def __init__(
         self, ros_time: Callable[[], int], is_simulated: Callable[[], bool],
-        stall_advice: str | Callable[[], str] = '', wall: Callable[[], float] = time.monotonic,
+        stall_advice: Callable[[], str], wall: Callable[[], float] = time.monotonic,
         cpu: Callable[[], float] = time.process_time,
     ) -> None:
         """
         Take the node's clock, in nanoseconds, and what tells whether it follows /clock.
 
-        :param stall_advice: what to do about a blocked node. A function is called only after one.
+        :param stall_advice: says what to do about a blocked node. It is called only after one.
         """
         self._ros_time, self._is_simulated = ros_time, is_simulated
         self._stall_advice = stall_advice
@@ -62,7 +63,7 @@ class LiveClock:
 
     def stamp(self) -> Stamp:
         """Return the node's time, for a message that has no stamp."""
-        return divmod(self._ros_time(), 1_000_000_000)
+        return to_stamp(self._ros_time())
 
     def tick(self, is_working: bool) -> None:
         """Read the clocks. `is_working` is whether samples have come, so that a stall matters."""
@@ -88,7 +89,7 @@ class LiveClock:
         """Return what the monitors of an input are given for this tick."""
         return Context(
             self.time, publishers, is_matched, is_latched, self.is_paused, self._ros_offset,
-            self.wall - self.time, self._blocked)
+            self.wall - self.time, tuple(self._blocked))
 
     def problems(self) -> list[Problem]:
         """Return the last stall, while it is recent."""
@@ -108,9 +109,6 @@ class LiveClock:
         if cpu_seconds > seconds / 2:
             cause = 'it was busy. Give its largest input a node of its own, or give it more CPU.'
         else:
-            advice = self._stall_advice
-            if callable(advice):
-                advice = advice()
-            cause = f'it was blocked, paused or given no CPU. {advice}'
+            cause = f'it was blocked, paused or given no CPU. {self._stall_advice()}'
         text = f'The node stalled for {seconds:.1f} s: {cause}'
         self._stall = Problem(Code.NODE_STALLED, State.STALLED, text, self.stalls)

@@ -27,10 +27,11 @@ class LogLine(NamedTuple):
 
 
 def describe_with_state(problem: Problem) -> str:
-    """Return a problem's text, after its state where that says something more."""
+    """Return a problem's text, after its state where that says something more, and its details."""
+    text = f'{problem.describe()}\n{problem.details}'.strip()
     if problem.state in (State.DOUBTFUL, State.LATE):
-        return f'{problem.state.value}: {problem.describe()}'
-    return problem.describe()
+        return f'{problem.state.value}: {text}'
+    return text
 
 
 def log_lines(problems: Iterable[Problem]) -> Iterator[LogLine]:
@@ -39,7 +40,7 @@ def log_lines(problems: Iterable[Problem]) -> Iterator[LogLine]:
         version = problem.count, tuple(problem.fix.items())
         line = LogLine(
             key, describe_with_state(problem), 'warning', version, _THROTTLE, state=problem.state)
-        if problem.state is State.MISCONFIGURED:
+        if problem.state is State.MISCONFIGURED or problem.code is Code.BUG:
             line = line._replace(key=(key, 'error'), level='error', version=problem.text)
         elif problem.state is State.WAITING:
             line = line._replace(key=(key, 'waiting'), version=problem.text, delay=_WAITING_DELAY)

@@ -48,11 +48,14 @@ class Monitor:
     def restart(self) -> None:
         """Take note that the stamps jumped back, so that the next batch starts a new series."""
 
+    def forget_motion(self) -> None:
+        """Take note that the latest samples were not one sensor's measurements."""
+
     def finish(self) -> None:
         """Take note that no more samples will come, as at the end of a recording."""
 
     def problems(self, context: Context) -> Iterable[Problem]:
-        """Return the problems that hold now. This is called one to five times a second."""
+        """Return the problems that hold now. A live input is asked five times a second."""
         return ()
 
     def values(self) -> Mapping[str, object]:

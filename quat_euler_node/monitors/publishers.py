@@ -46,8 +46,7 @@ class AlternationMonitor(Monitor):
 
     def observe(self, batch: Batch) -> None:
         """Find the jumps, which are few, and look at those."""
-        q = batch.trace[:, 1:]
-        q = q / np.sqrt(np.einsum('ni,ni->n', q, q))[:, None]
+        q = batch.quaternions
         if self._last is not None:
             q = np.concatenate([self._last, q])
         self._last = q[-1:].copy()

@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping
+from statistics import median
 
-from quat_euler_node.core.medians import median
 from quat_euler_node.monitors.arrivals import RATE_GROUPS, ArrivalHistory
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Code, Problem, State

@@ -32,6 +32,9 @@ _MIN_REVERSALS = 1 / 3
 # A gyro at rest reads at most this many of its smallest steps, or this rounding error in rad/s.
 _REST_STEPS, _REST_RATE = 2.5, 1e-6
 
+# A larger reading, or NaN, is no measurement in any unit.
+_MAX_READING = 1e6
+
 
 class StuckStampMonitor(Monitor):
     """Reports a stamp that stands still while samples come."""
@@ -124,9 +127,12 @@ def _values(sample: Sample) -> Sequence[object]:
 
 def _was_noisy(batch: Batch) -> bool:
     """Return whether these samples hold noise, and end on a value that is not a clean rest."""
-    steps = np.diff(np.hstack([batch.angular_velocities, batch.accelerations]), axis=0)
+    readings = np.hstack([batch.angular_velocities, batch.accelerations])
+    if not (np.abs(readings) < _MAX_READING).all():
+        return False
+    steps = np.diff(readings, axis=0)
     steps = steps[steps.any(axis=1)]  # a driver may send each measurement more than once
-    if len(steps) < _MIN_CHANGES or not np.isfinite(steps).all():
+    if len(steps) < _MIN_CHANGES:
         return False
     gyro_steps, acceleration_steps = steps[:, :3], steps[:, 3:]
     if np.mean(gyro_steps.any(axis=1) & acceleration_steps.any(axis=1)) < _MIN_BOTH_CHANGE:

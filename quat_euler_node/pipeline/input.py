@@ -1,12 +1,14 @@
 """One input: its sources, its pipeline and its monitors."""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
 
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors import meaning, publishers, stuck
+from quat_euler_node.monitors.background import BackgroundMonitor
 from quat_euler_node.monitors.consistency import ConsistencyMonitor
 from quat_euler_node.monitors.counts import DropMonitor, LengthMonitor, RestartMonitor
 from quat_euler_node.monitors.monitor import Context, Monitor
@@ -46,13 +48,14 @@ class Input:
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
         listener: TransformListener | None = None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (),
+        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
     ) -> None:
         """
         Hand each sample to `sink`.
 
         :param listener: is needed for parent_frame and for body_frame.
         :param keeps_evidence: whether a verdict on all the samples will be wanted.
+        :param worker: a thread for the one monitor that is slow. There is then no verdict.
         """
         self.status = Status()
         self._sink = sink
@@ -62,13 +65,16 @@ class Input:
             sink = self._differentiate
         self.pipeline = pipeline = Pipeline(settings, sink, clock)
         self.calibration, self.counts = pipeline.calibration, pipeline.counts
-        self.converter = self.calibration.converter
+        self.converter, self.guard = self.calibration.converter, pipeline.guard
 
         self.consistency = ConsistencyMonitor(settings, keeps_evidence)
         pipeline.monitors += [kind(settings) for kind in MONITORS]
         if settings.check:
             pipeline.monitors += [kind(settings) for kind in CHECKS]
-            pipeline.monitors.append(self.consistency)
+            if worker:
+                pipeline.monitors.append(BackgroundMonitor(self.consistency, worker))
+            else:
+                pipeline.monitors.append(self.consistency)
         pipeline.monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
         # The pipeline's monitors see the valid samples. These go by counters instead, and are
         # asked even before a valid sample has come.
@@ -98,17 +104,19 @@ class Input:
 
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the problems that others found."""
-        self._catch_up(context)
-        problems: list[Problem] = []
-        for monitor in self._counter_monitors:
-            problems += monitor.problems(context)
+        with self.guard:
+            self._catch_up(context)
+        monitors = self._counter_monitors
         if self.counts.converted:
-            for monitor in self.pipeline.monitors:
+            monitors = monitors + self.pipeline.monitors
+        problems: list[Problem] = []
+        for monitor in monitors:
+            with self.guard:
                 problems += monitor.problems(context)
         problems = self._without_effects(problems)
         if not self.settings.check:
             problems = [_as_note(problem) for problem in problems]
-        problems += others
+        problems += [*self.guard.problems(), *others]
         # A source and the monitor of silence may give the same reason.
         problems = [problem for n, problem in enumerate(problems) if problem not in problems[:n]]
         self.status = Status(problems)
@@ -118,13 +126,15 @@ class Input:
         """Take note that no more messages will come. Review once more after this."""
         self.pipeline.flush()
         for monitor in self._counter_monitors + self.pipeline.monitors:
-            monitor.finish()
+            with self.guard:
+                monitor.finish()
 
     def values(self) -> dict[str, object]:
         """Return the figures for /diagnostics, by their keys."""
         values: dict[str, object] = {'jumps': 0}
         for monitor in self._counter_monitors + self.pipeline.monitors:
-            values.update(monitor.values())
+            with self.guard:
+                values.update(monitor.values())
         values['unanswered'] = sum(source.unanswered for source in self._sources)
         values['tare (deg)'] = 'none'
         if self.calibration.tare_deg is not None:
@@ -150,15 +160,15 @@ class Input:
 
     def _catch_up(self, context: Context) -> None:
         """Bring the monitors up to date, before they are asked."""
-        # Several publishers may send duplicates, which show only in neighbouring samples.
-        self.pipeline.keeps_all = (context.publishers or 0) > 1
         self.pipeline.flush()
 
     def _without_effects(self, problems: list[Problem]) -> list[Problem]:
         """Leave out the findings that a root cause explains, and learn nothing from that time."""
         if not any(problem.code in _ROOT_CAUSES for problem in (*problems, *self.status.problems)):
             return problems
-        self.consistency.forget_motion()
+        for monitor in self.pipeline.monitors:
+            with self.guard:
+                monitor.forget_motion()
         return [p for p in problems if p.code is Code.STAMPS or not p.code.is_finding]
 
     def _differentiate(self, sample: Sample) -> None:

@@ -1,6 +1,7 @@
 """An input whose samples come as they are sent, so that their timing is judged too."""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 
 from quat_euler_node.core.conventions import CODES
 from quat_euler_node.frames.listener import TransformListener
@@ -23,11 +24,11 @@ class LiveInput(Input):
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
         listener: TransformListener | None = None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (),
+        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
         explain: Callable[[], Problem | None] = lambda: None,
     ) -> None:
         """Take the same as an Input, and what may know of a reason for silence outside of it."""
-        super().__init__(settings, sink, clock, listener, keeps_evidence, extra_monitors)
+        super().__init__(settings, sink, clock, listener, keeps_evidence, extra_monitors, worker)
         self.arrivals = ArrivalHistory(settings)
         self.pipeline.on_drop = self.arrivals.add
         self.rate = RateMonitor(settings, self.arrivals)

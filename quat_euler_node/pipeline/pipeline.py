@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 import gc
 from typing import Protocol
 
-from quat_euler_node.checks.imu.windows import MIN_STEP_SECONDS
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
-from quat_euler_node.messages.batch import Batch, pack_trace
+from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.drops import why_invalid
-from quat_euler_node.messages.layout import NO_STAMP, Layout, Stamp, View
+from quat_euler_node.messages.layout import Layout, Stamp, View
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.counts import Counts
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.monitors.monitor import Monitor
 from quat_euler_node.pipeline.calibration import Calibration
-from quat_euler_node.problems import Code
+from quat_euler_node.pipeline.restarts import RestartDetector
+from quat_euler_node.problems import Code, State
 from quat_euler_node.settings import Settings
 
 _MIN_SQUARED_LENGTH = (1 - LENGTH_TOLERANCE) ** 2
@@ -21,17 +22,6 @@ _MAX_SQUARED_LENGTH = (1 + LENGTH_TOLERANCE) ** 2
 
 # A recorded sample keeps its message alive, so a batch ends at this many samples or bytes.
 MAX_BATCH_SAMPLES, MAX_BATCH_BYTES = 500, 1_000_000
-
-# It also ends at a trace of this many bytes, as the monitors make several arrays of that size.
-MAX_TRACE_BYTES = 100_000
-
-# To keep a sample costs more than to convert it. So of a fast input only every n-th is kept whole:
-# at least two for each step that the checks take by the stamps, and one in MAX_STRIDE.
-_KEPT_PERIOD, MAX_STRIDE = MIN_STEP_SECONDS / 2, 16
-
-# The rate is found from batches of at least this many samples. Stamps that are closer together
-# than these seconds may be in the wrong unit, which the monitors must be able to see.
-_MIN_TIMED_SAMPLES, _MIN_PERIOD = 32, 0.0002
 
 # How many more objects than at the last collection start the next. Python's default is 700.
 _GC_THRESHOLD = 10_000
@@ -62,21 +52,18 @@ class Pipeline:
         self.calibration = Calibration(settings)
         self.counts = Counts()
         self.monitors: list[Monitor] = []
+        self.guard = Guard('A check of this input', State.DOUBTFUL)
         self.layout: Layout | None = None
         self.last: Sample | None = None
         self.wants_tare = settings.tare  # of the next sample
         self.finds_restarts = True  # a source that knows better calls `restart` itself
-        self.keeps_all = False  # whether the monitors need every sample whole
         self.on_tare: Callable[[], None] = lambda: None
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
         self._sink, self._clock = sink, clock
-        self._last_stamp = NO_STAMP
+        self._restarts = RestartDetector()
         self._recorded: list[Sample] = []
         self._recorded_bytes = 0
-        self._trace = bytearray()
-        self._stride = self._until_kept = 1
-        self._kept_view: View | None = None
 
     def set_layout(self, layout: Layout) -> None:
         """Take the samples that follow to be of this message type."""
@@ -105,22 +92,20 @@ class Pipeline:
                 return
             self.counts.not_normalized += 1
             x, y, z, w = q = rescaled(*q)
+        converter, arrival = self._converter, self._clock.now()
+        if self.finds_restarts and self._restarts.is_restart(stamp, arrival, q):
+            self.restart()
         if self.wants_tare:
             self.tare(q)
-        if stamp >= self._last_stamp:
-            self._last_stamp = stamp
-        elif stamp != NO_STAMP:
-            self._step_back(stamp)
 
-        converter, arrival = self._converter, self._clock.now()
         self.last = sample = _new_tuple(
             Sample, (stamp, arrival, q, converter.from_floats(x, y, z, w), view, data, converter))
         self.counts.converted += 1
         self._sink(sample)
-        self._trace += pack_trace(arrival, x, y, z, w)
-        self._until_kept -= 1
-        if not self._until_kept or view is not self._kept_view:
-            self._keep(sample, len(data))
+        self._recorded.append(sample)
+        self._recorded_bytes += len(data)
+        if len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES:
+            self.flush()
 
     def drop(self, code: Code, advice: str = '') -> None:
         """Count a sample that cannot be converted. `advice` replaces the usual advice."""
@@ -137,15 +122,13 @@ class Pipeline:
 
     def flush(self) -> None:
         """Show the monitors the samples that they have not seen."""
-        if not (self._recorded and self.layout and self.last):
+        if not (self._recorded and self.layout):
             return
-        if self._until_kept < self._stride:
-            self._recorded.append(self.last)
-        batch = Batch(self._recorded, self.layout, self.calibration.axes, self._trace)
-        self._recorded, self._recorded_bytes, self._trace = [], 0, bytearray()
-        self._stride, self._until_kept = self._stride_after(batch), 1
+        batch = Batch(self._recorded, self.layout, self.calibration.axes)
+        self._recorded, self._recorded_bytes = [], 0
         for monitor in self.monitors:
-            monitor.observe(batch)
+            with self.guard:
+                monitor.observe(batch)
 
     def refresh(self) -> None:
         """Hand on the last sample again if the calibration has changed. That is no new sample."""
@@ -160,30 +143,5 @@ class Pipeline:
         self.flush()
         self._converter.reset()
         for monitor in self.monitors:
-            monitor.restart()
-
-    def _keep(self, sample: Sample, size: int) -> None:
-        self._until_kept, self._kept_view = self._stride, sample.view
-        self._recorded.append(sample)
-        self._recorded_bytes += size
-        if (len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES
-                or len(self._trace) >= MAX_TRACE_BYTES):
-            self.flush()
-
-    def _stride_after(self, batch: Batch) -> int:
-        """Return the n for which every n-th sample of the next batch is kept whole."""
-        count, first, last = len(batch.trace), batch.samples[0].stamp, batch.last.stamp
-        if self.keeps_all or count < _MIN_TIMED_SAMPLES:
-            return 1
-        period = (last[0] - first[0] + (last[1] - first[1]) / 1e9) / (count - 1)
-        if period < _MIN_PERIOD:
-            return 1
-        return min(max(int(_KEPT_PERIOD / period), 1), MAX_STRIDE)
-
-    def _step_back(self, stamp: Stamp) -> None:
-        """Start a new series if the stamp is over a second early."""
-        seconds, nanoseconds = stamp
-        is_early = (seconds + 1, nanoseconds) < self._last_stamp and self._last_stamp != NO_STAMP
-        if is_early and self.finds_restarts:
-            self.restart()
-        self._last_stamp = stamp
+            with self.guard:
+                monitor.restart()

@@ -6,13 +6,13 @@ from dataclasses import replace
 from operator import itemgetter
 
 from quat_euler_node.frames import diagnosis
-from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.frames.chain import Chain, ChainState
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.frames.mount import Mount
 from quat_euler_node.frames.transform import Transform
 from quat_euler_node.frames.validation import InvalidTransforms
 from quat_euler_node.messages.layout import Layout, View
+from quat_euler_node.messages.sample import to_stamp
 from quat_euler_node.messages.schema import Struct
 from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE
 from quat_euler_node.monitors.counts import DROPS
@@ -191,7 +191,7 @@ class ChainSource(_TfSource):
                     yield stuck
 
     def _answer(self, stamp: int, transform: Transform) -> None:
-        self._take(self._view, (divmod(stamp, SECOND), transform.rotation, transform.translation))
+        self._take(self._view, (to_stamp(stamp), transform.rotation, transform.translation))
 
     def _drop(self, code: Code, child: str | None) -> None:
         if code not in DROPS:

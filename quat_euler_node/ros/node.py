@@ -1,10 +1,10 @@
 """The node: orientation topics in, angles and diagnostics out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
@@ -12,21 +12,21 @@ from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.log import LogLine
-from quat_euler_node.pipeline.schedule import schedule
 from quat_euler_node.ros.inputs.context import NodeContext
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs.diagnostics import Diagnostics
-from quat_euler_node.ros.outputs.topics import Outputs
+from quat_euler_node.ros.outputs.topics import OutputContext, Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
 from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.ros.runtime.outbox import Outbox
+from quat_euler_node.ros.runtime.slices import SlicedTimer
 from quat_euler_node.ros.tare import offer_tare
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 
-# Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
-_RECOUNT, _MAX_RECOUNT = 0.01, 0.1
+# To ask the graph about publishers is slow. Without a reason, a tick does it for this many inputs.
+_LOOKUPS = 2
 
 
 class _Source(NamedTuple):
@@ -49,6 +49,7 @@ class QuatEulerNode(Node):
         :raise SettingError: if a parameter is wrong.
         """
         self._argv = argv
+        self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix='quat_euler')
         super().__init__(node_name, **node_options)
         self.outbox = Outbox()
         self._respawn = Respawn(self)
@@ -56,7 +57,7 @@ class QuatEulerNode(Node):
             given = self._given() | self._respawn.parameters
             self._settings = Parameters(self, given, self._reconfigure)
             self._shared = NodeContext(self)
-            self._diagnostics = Diagnostics(self, self._shared.clock.wall)
+            self._diagnostics = Diagnostics(self, self._shared.clock)
             self._sources = [
                 self._add_source(prefix, settings)
                 for prefix, settings in self._settings.inputs.items()]
@@ -70,12 +71,13 @@ class QuatEulerNode(Node):
         self._respawn.restore(self._streams, self._settings.changes)
         offer_tare(self, self._streams, self._respawn.accept)
 
-        self._schedule = schedule(len(self._sources))
-        self._visits = 0
-        self._is_working = False
-        # On a steady clock, so that faults are reported while simulated time stands still.
-        self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        self._tick()
+        self._laps = 0
+        self._timer = SlicedTimer(self, TICK, self._tick)
+
+    def destroy_node(self) -> None:
+        """End the thread for checks and pictures, and then all that any node has."""
+        self._worker.shutdown(cancel_futures=True)
+        super().destroy_node()
 
     def declare_parameter(
         self, name: str, value: Any = None, descriptor: ParameterDescriptor | None = None,
@@ -95,10 +97,10 @@ class QuatEulerNode(Node):
         def rates(sample: Sample) -> Triple | None:
             return stream.input.rates(sample)
 
-        recount = min(_RECOUNT * len(self._settings.inputs), _MAX_RECOUNT)
-        topic = prefix.replace('.', '/') + 'euler'
-        outputs = Outputs(self, topic, settings, rates, recount, self.outbox)
-        stream = Stream(self._shared, settings, outputs.publish, outputs.latch)
+        shared = OutputContext(self, self.outbox, self._worker, len(self._settings.inputs))
+        outputs = Outputs(shared, prefix.replace('.', '/') + 'euler', settings, rates)
+        stream = Stream(
+            self._shared, settings, outputs.publish, outputs.latch, worker=self._worker)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
             f'{axis} = {name} ({meaning})' for axis, name, meaning
@@ -118,21 +120,26 @@ class QuatEulerNode(Node):
             self._streams[name].input.calibration.set_settings(settings)
             self._respawn.accept(name)
 
-    def _tick(self) -> None:
-        self._log(self._shared.tick(self._is_working))
-        for number, is_thorough in next(self._schedule):
-            self._visits += 1
-            self._visit(self._sources[number], is_thorough)
-        self._respawn.save()
-        if self._visits >= len(self._sources):  # each input has a status
-            self._diagnostics.publish(self._streams, self._shared.clock.wall)
+    def _tick(self) -> Iterator[None]:
+        is_working = any(stream.input.last for stream in self._streams.values())
+        self._log(self._shared.tick(is_working))
+        return self._review()
 
-    def _visit(self, source: _Source, thorough: bool) -> None:
-        name, stream, outputs = source
-        self._log(stream.tick(thorough, self._respawn.problems(name)))
-        outputs.tick(stream.input)
-        self._diagnostics.follow(stream)
-        self._is_working = self._is_working or stream.input.last is not None
+    def _review(self) -> Iterator[None]:
+        """Judge every input and report on them all. Samples are taken at each yield."""
+        self._laps += 1
+        for number, (name, stream, outputs) in enumerate(self._sources):
+            is_thorough = (number + _LOOKUPS * self._laps) % len(self._sources) < _LOOKUPS
+            with stream.input.guard:
+                others = [*self._respawn.problems(name), *outputs.guard.problems()]
+                self._log(stream.tick(is_thorough, others))
+                self._diagnostics.follow(stream)
+            outputs.tick(stream.input)
+            yield
+        with self._shared.guard:
+            self._respawn.save()
+        with self._shared.guard:
+            yield from self._diagnostics.publish(self._streams)
 
     def _log(self, lines: Sequence[LogLine]) -> None:
         for line in lines:

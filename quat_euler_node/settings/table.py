@@ -79,12 +79,18 @@ def _axes(value: object) -> str:
     return name
 
 
-def _max_age(value: object) -> float | str:
-    if isinstance(value, str) and parsing.word(value) in (AUTO, NONE):
-        return parsing.word(value)
-    if parsing.number(value) <= 0:
-        raise ValueError(value)
-    return parsing.number(value)
+def _limit(unit: str, *words: str) -> parsing.Parser:
+    """Accept a number above 0, or one of some words. A blank means the default."""
+    def clean(value: object) -> float | str:
+        if isinstance(value, str) and not parsing.text(value):
+            return ''
+        if isinstance(value, str) and parsing.word(value) in words:
+            return parsing.word(value)
+        if parsing.number(value) <= 0:
+            raise ValueError(value)
+        return parsing.number(value)
+
+    return parsing.Parser(clean, f'{", ".join(words)}, or a number of {unit} above 0')
 
 
 @dataclasses.dataclass(frozen=True)
@@ -171,9 +177,13 @@ class Settings:
         '', parsing.FRAME, "Report this frame's angles, with the sensor's mount from static TF.",
         Scope.MESSAGE)
     max_age: float | str = _setting(
-        AUTO, parsing.Parser(_max_age, 'auto, none, or a number of seconds above 0'),
+        AUTO, _limit('seconds', AUTO, NONE),
         'After how long silence is stale and a sample is late. Use none for goals and detections. '
         'Default: auto, which is 1.5 s, or three periods of a slow topic.', Scope.SUBSCRIPTION)
+    max_heading_error_deg: float | str = _setting(
+        AUTO, _limit('degrees', AUTO, NONE),
+        'How far the heading may leave its gyro within a minute. Default: auto, which is 45, or '
+        'none if check is false.', Scope.MESSAGE)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',

@@ -139,7 +139,7 @@ def test_frame_names_of_every_length_in_and_out(message_class):
         data = serialize_message(message)
         (view,) = fast.views(data)
         assert view.quaternion(data) == (q.x, q.y, q.z, q.w)
-        encoded = encoding.encode_vector(view.frame, view.stamp(data), (1.0, 2.0, 3.0))
+        encoded = encoding.vector3_stamped(view.frame, view.stamp(data), (1.0, 2.0, 3.0))
         out = deserialize_message(encoded, Vector3Stamped)
         assert (out.header, xyz(out)) == (message.header, (1, 2, 3))
 

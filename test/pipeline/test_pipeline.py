@@ -12,7 +12,7 @@ from quat_euler_node import quaternion_from_euler
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.pipeline.calibration import Calibration
 from quat_euler_node.pipeline.input import Input
-from quat_euler_node.pipeline.pipeline import MAX_BATCH_BYTES, MAX_BATCH_SAMPLES, MAX_TRACE_BYTES
+from quat_euler_node.pipeline.pipeline import MAX_BATCH_BYTES, MAX_BATCH_SAMPLES
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import SettingError, Settings
 from samples import transform
@@ -54,21 +54,38 @@ def test_a_batch_is_bounded_in_samples_and_in_bytes():
 
 
 @pytest.mark.parametrize(('stamps', 'calls'), [
-    ([5, 6, 4.9, 5], [2, 'restart', 2]),
+    ([5, 6, 4.9, 5], [3, 'restart', 1]),
     ([5, 6, 5, 4.2, 7], [5]),
     ([5, 0, 6], [3]),
-    ([5, 0, 1], [2, 'restart', 1]),
-    ([-5, -4, -9], [2, 'restart', 1]),
+    ([4, 5, 0, 1, 0, 2], [5, 'restart', 1]),
+    ([-5, -4, -9, -8], [3, 'restart', 1]),
+    ([5, 5.1, 7.2, 5.3, 5.4], [5]),  # one stamp is ahead
+    ([5, 5.1, 1, 5.3, 2, 5.5], [6]),  # single stamps are old
 ])
-def test_stamps_that_jump_back_by_over_a_second_start_a_new_series(stamps, calls):
+def test_stamps_that_go_back_by_over_a_second_and_stay_there_start_a_new_series(stamps, calls):
     assert spied(*map(packed_imu, stamps)) == [*calls, 'finish']
 
 
-def test_a_new_series_has_no_revolutions():
+@pytest.mark.parametrize(('samples', 'expected'), [
+    ([(1, 20), (2, 21)], [20, 21]),
+    ([(1, 190), (2, 191)], [190, -169]),  # with no step, only the second stamp tells
+    ([(1, 191), (7, 192)], [191, 192]),
+    ([(9, 191), (7, 192), (7.5, 193)], [191, 192, 193]),
+])
+def test_a_new_series_has_no_revolutions_but_a_stray_stamp_keeps_them(samples, expected):
     timeline = Timeline(wrap='continuous')
-    for stamp, heading in (5, 170), (6, 190), (1, 190):
+    for stamp, heading in (4, 0), (5, 170), (6, 190), *samples:
         timeline.send(stamp=stamp, heading=heading)
-    assert headings(timeline) == [170, 190, -170]
+    assert headings(timeline) == [0, 170, 190, *expected]
+
+
+def test_with_no_stamps_it_is_the_arrivals_that_go_back():
+    spy, clock = Spy(), FakeClock()
+    source = Input(Settings(), id, clock, extra_monitors=[spy])
+    source.topic.attach(reader(Imu, source.settings))
+    for clock.time in 8, 9, 3, 4:
+        source.topic.feed(packed_imu())
+    assert spy.calls == [3, 'restart']
 
 
 def test_a_new_type_starts_a_new_batch():
@@ -256,46 +273,13 @@ class Collector(Monitor):
         self.batches.append(batch)
 
 
-def second_batch(rate, size=101, publishers=1, frame_of=lambda n: 'imu'):
-    collector = Collector()
-    source = Input(Settings(degrees=True), id, FakeClock(), extra_monitors=[collector])
-    source.topic.attach(reader(Imu, source.settings))
-    for lap in 0, size:
-        for n in range(size):
-            source.topic.feed(packed_imu(7.9 + (lap + n) / rate, heading=n, frame=frame_of(n)))
-        source.review(Context(0, publishers))
-    return collector.batches[1]
-
-
-@pytest.mark.parametrize(('rate', 'size', 'publishers', 'stride'), [
-    (110, 101, 1, 1), (112, 101, 1, 2), (200, 100, None, 3), (700, 101, 1, 12), (4000, 97, 1, 16),
-    (6000, 101, 1, 1), (1000, 31, 1, 1), (1000, 32, 1, 16), (1000, 101, 2, 1)])
-def test_of_a_fast_input_every_nth_sample_is_kept_whole_and_all_are_traced(
-    rate, size, publishers, stride,
-):
-    batch = second_batch(rate, size, publishers)
-    assert [round(sample.angles[0]) for sample in batch.samples] == [
-        *range(0, size - 1, stride), size - 1]
-    assert batch.trace[:, 3] == pytest.approx([math.sin(math.radians(n / 2)) for n in range(size)])
-
-
-def test_a_thinned_batch_is_bounded_by_its_trace():
-    batch = second_batch(1000, size=6000)
-    assert batch.trace.nbytes == pytest.approx(MAX_TRACE_BYTES, rel=0.01)
-
-
-def test_a_sample_with_another_frame_is_always_kept():
-    batch = second_batch(1000, frame_of=lambda n: 'other' if n == 5 else 'imu')
-    assert [sample.view.frame for sample in batch.samples[:3]] == ['imu', 'other', 'imu']
-
-
-def test_a_second_publisher_ends_the_thinning_at_the_next_review():
-    timeline, collector = running(1, 1000), Collector()
+@pytest.mark.parametrize('rate', [10, 400, 4000])
+def test_a_monitor_sees_every_sample_at_any_rate(rate):
+    timeline, collector = Timeline(), Collector()
     timeline.input.pipeline.monitors.append(collector)
-    timeline.publishers = 2
-    timeline.stream(0.5, 1000)
-    before, after = collector.batches
-    assert len(before) < len(before.trace) and len(after) == len(after.trace) == 200
+    timeline.stream(1, rate).wait(0.2)
+    assert [sample for batch in collector.batches for sample in batch.samples] == timeline.samples
+    assert sum(len(batch.angles) for batch in collector.batches) == rate
 
 
 def test_a_fast_input_is_judged_like_any_other():

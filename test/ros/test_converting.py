@@ -149,4 +149,4 @@ def test_outputs_are_made_only_while_someone_subscribes(robot):
     bank = robot.listen('euler/bank', Float64)
     robot.wait(lambda: bank, sending)
     made = {line.split()[1] for line in robot.log.splitlines() if line.startswith('made')}
-    assert made == {f'{robot.namespace}/euler/bank'}
+    assert made == {f'{robot.namespace}/euler', f'{robot.namespace}/euler/bank'}

@@ -3,8 +3,10 @@
 from rclpy.node import Node
 
 from quat_euler_node.monitors.clock import LiveClock
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.monitors.log import LogLine, LogThrottle, log_lines
 from quat_euler_node.monitors.silence import PAUSED
+from quat_euler_node.problems import State
 from quat_euler_node.ros.inputs.graph import Survey
 from quat_euler_node.ros.inputs.tf import TfInputs
 from quat_euler_node.ros.runtime.middleware import stall_advice
@@ -22,12 +24,13 @@ class NodeContext:
             stall_advice)
         self.survey = Survey(node)
         self.trees = TfInputs(node, self.clock)
+        self.guard = Guard('A report of the node', State.OK)
         self._throttle = LogThrottle()
 
     def tick(self, is_working: bool) -> list[LogLine]:
         """Read the clock. Return what the log has yet to be told about the node as a whole."""
         self.clock.tick(is_working)
-        lines = list(log_lines(self.clock.problems()))
+        lines = list(log_lines([*self.clock.problems(), *self.guard.problems()]))
         if self.clock.is_paused:
             lines.append(LogLine('paused', PAUSED))
         return self._throttle.select(lines, self.clock.wall)

@@ -12,6 +12,7 @@ from rclpy.subscription import Subscription
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.schema import from_class, load_class
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.ros.inputs.sequences import SequenceTracker
 from quat_euler_node.ros.runtime.endpoints import qos_profile, subscribe
@@ -39,13 +40,13 @@ class Matcher:
 
     def __init__(
         self, node: Node, settings: Settings, on_message: Callable[[bytes], None],
-        before_subscribing: Callable[[EndpointInfo, BytesReader], None],
+        before_subscribing: Callable[[EndpointInfo, BytesReader], None], guard: Guard,
         latched_only: bool = False,
     ) -> None:
         """Prepare; `poll` does the subscribing. `latched_only` ignores other publishers."""
         self._node, self._settings = node, settings
         self._before_subscribing, self._latched_only = before_subscribing, latched_only
-        self.sequences = SequenceTracker(on_message)
+        self.sequences = SequenceTracker(on_message, guard)
         self.topic = node.resolve_topic_name(self._settings.topic)
         self.own_outputs: Collection[str] = ()
         self.publishers: dict[bytes, EndpointInfo] = {}  # by id, the oldest first

@@ -10,6 +10,8 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from quat_euler_node.frames.static_conflicts import Origin
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.problems import Code
 from quat_euler_node.ros.inputs.replays import ReplayFilter
 
@@ -45,11 +47,10 @@ class _Run:
 class SequenceTracker:
     """Hands on each message of a topic once, and counts those that are missing."""
 
-    def __init__(self, on_message: Callable[[bytes], None]) -> None:
-        """Start with nothing seen."""
-        self._on_message = on_message
+    def __init__(self, on_message: Callable[[bytes], None], guard: Guard) -> None:
+        """Start with nothing seen. If a message raises an error, the next is still taken."""
+        self._on_message, self._guard = on_message, guard
         self.has_info = self.has_numbers = True  # until a message shows otherwise
-        self.last_info: MessageInfo | None = None  # of the message that is being handed on
         self.replays: ReplayFilter | None = None  # once a publisher could send its history again
         self.reported_lost = 0  # by the middleware
         self._count = 0  # of the messages with numbers
@@ -58,7 +59,7 @@ class SequenceTracker:
         self._run = _Run(0, -1, 0, 0, 0, 0)  # that of the last message
 
         # Where messages say who sent them.
-        self._gid: object = None  # as rclpy gives it, of the last message
+        self._gid: Mapping[str, Any] | None = None  # as rclpy gives it, of the last message
         self._by_publisher: dict[Hashable, _Run] = {}
 
         # Where they do not.
@@ -73,26 +74,23 @@ class SequenceTracker:
         """Whether every run has been accounted for."""
         return not self._unexplained
 
+    @property
+    def origin(self) -> Origin:
+        """Who sent the message that is being handed on, and its number, as far as is known."""
+        origin = Origin()
+        if self.has_numbers:
+            origin = origin._replace(number=self._run.next - 1)
+        if self._gid:
+            origin = origin._replace(publisher=bytes(self._gid['data']))
+        return origin
+
     def take(self, data: bytes, info: MessageInfo | None) -> None:
         """Take one message."""
-        self.last_info = info
-        if info is None:
-            self.has_info = self.has_numbers = False
-            self._on_message(data)
-            return
-        sent, number = info['source_timestamp'], info.get('publication_sequence_number')
-        if self.replays and self.replays.is_repeat(sent, number):
-            return
-        if number is None:
-            self.has_numbers = False
-        else:
-            run, gid = self._run, info.get('publisher_gid')
-            if number != run.next or gid != self._gid:
-                run = self._change_run(number, sent, gid)
-            run.next = number + 1
-            run.last_sent = sent
-            run.last_place = self._count = self._count + 1
-        self._on_message(data)
+        try:
+            if self._is_new(info):
+                self._on_message(data)
+        except Exception as error:  # unlike a `with` block, this costs nothing for each message
+            self._guard.note(error)
 
     def expect_replays(self) -> None:
         """Take note that a publisher is latched."""
@@ -128,6 +126,26 @@ class SequenceTracker:
         counts = self._gaps + Counter({Code.LOST_IN_TRANSPORT: self.reported_lost})
         counts[Code.LOST_IN_QUEUE] -= self.reported_lost
         return {code: count for code, count in counts.items() if count > 0}
+
+    def _is_new(self, info: MessageInfo | None) -> bool:
+        """Follow a message's number, and return whether it has not come before."""
+        if info is None:
+            self.has_info = self.has_numbers = False
+            return True
+        sent, number = info['source_timestamp'], info.get('publication_sequence_number')
+        if self.replays and self.replays.is_repeat(sent, number):
+            return False
+        gid = info.get('publisher_gid')
+        if number is None:
+            self.has_numbers, self._gid = False, gid
+            return True
+        run = self._run
+        if number != run.next or gid != self._gid:
+            run = self._change_run(number, sent, gid)
+        run.next = number + 1
+        run.last_sent = sent
+        run.last_place = self._count = self._count + 1
+        return True
 
     def _change_run(self, number: int, sent: int, gid: Mapping[str, Any] | None) -> _Run:
         new = _Run(number, number, sent, sent, self._count + 1, 0)

@@ -1,6 +1,7 @@
 """One input, wired to the ROS graph."""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.sample import Sample
@@ -24,7 +25,7 @@ class Stream:
     def __init__(
         self, shared: NodeContext, settings: Settings, sink: Callable[[Sample], None],
         latch: Callable[[], None] = lambda: None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (),
+        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
     ) -> None:
         """Hand each sample to `sink`, from the first `tick` on. Call `latch` if it is latched."""
         self._clock, self._tf = shared.clock, shared.trees.of(settings)
@@ -33,28 +34,29 @@ class Stream:
         if self._is_chain:
             sink = self._take_from_chain
         self.input = LiveInput(
-            settings, sink, self._clock, self._tf.listener, keeps_evidence, extra_monitors,
+            settings, sink, self._clock, self._tf.listener, keeps_evidence, extra_monitors, worker,
             self._explain_silence)
         if self._is_chain:
             self.matcher = self._tf.dynamic
             self._matchers = [self._tf.dynamic, self._tf.static]
         else:
-            self.matcher = Matcher(shared.node, settings, self.input.topic.feed, self._attach)
+            self.matcher = Matcher(
+                shared.node, settings, self.input.topic.feed, self._attach, self.input.guard)
             self._matchers = [self.matcher]
         self._losses = LossMonitor(settings, self.matcher.sequences.losses)
         self._log = InputLog(shared.survey, self.matcher, self.input)
 
     def tick(self, thorough: bool = True, others: Iterable[Problem] = ()) -> list[LogLine]:
         """Match the publishers and judge the input. Return what the log has yet to be told."""
-        mount = self.input.mount
-        if self._is_chain or mount:
-            self._tf.poll(needs_dynamic=self._is_chain or bool(mount and mount.is_waiting))
-        if not self._is_chain:
-            self.matcher.poll(self._is_quiet(), thorough)
-        context = self._context()
-        self.input.review(context, [
-            *self._subscription_problems(), *self._losses.problems(context),
-            *self._clock.problems(), *others])
+        with self.input.guard:
+            self._poll(thorough)
+        context, problems = self._context(), [*self._clock.problems(), *others]
+        with self.input.guard:
+            problems += self._subscription_problems()
+            problems += self._losses.problems(context)
+        if self._is_chain or self.input.mount:
+            problems += self._tf.guard.problems()
+        self.input.review(context, problems)
         return self._log.news(self._clock.wall)
 
     def values(self) -> dict[str, object]:
@@ -76,6 +78,13 @@ class Stream:
         if not matcher.sequences.has_numbers:
             values['lost counts'] = UNNUMBERED
         return values
+
+    def _poll(self, thorough: bool) -> None:
+        mount = self.input.mount
+        if self._is_chain or mount:
+            self._tf.poll(needs_dynamic=self._is_chain or bool(mount and mount.is_waiting))
+        if not self._is_chain:
+            self.matcher.poll(self._is_quiet(), thorough)
 
     def _attach(self, request: EndpointInfo, reader: BytesReader) -> None:
         self.input.topic.attach(reader)

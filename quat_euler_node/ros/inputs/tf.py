@@ -6,9 +6,11 @@ import math
 from rclpy.node import Node
 
 from quat_euler_node.frames.listener import TransformListener
-from quat_euler_node.frames.static_conflicts import Origin, StaticConflictDetector
+from quat_euler_node.frames.static_conflicts import StaticConflictDetector
 from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.monitors.clock import LiveClock
+from quat_euler_node.monitors.guard import Guard
+from quat_euler_node.problems import State
 from quat_euler_node.ros.inputs.matching import EndpointInfo, Matcher
 from quat_euler_node.settings import Settings
 
@@ -24,8 +26,10 @@ _LINGER = 2.0
 class _StaticProbe:
     """The short second subscription that shows whether two static publishers disagree."""
 
-    def __init__(self, node: Node, settings: Settings, listener: TransformListener) -> None:
-        self._node, self._settings = node, settings
+    def __init__(
+        self, node: Node, settings: Settings, listener: TransformListener, guard: Guard,
+    ) -> None:
+        self._node, self._settings, self._guard = node, settings, guard
         self._detector = StaticConflictDetector(listener)
         self._matcher: Matcher | None = None
 
@@ -34,20 +38,16 @@ class _StaticProbe:
         if is_wanted and self._matcher is None:
             # A new matcher each time, because an old one would hide the messages as repeats.
             self._matcher = Matcher(
-                self._node, self._settings, self._take, lambda *_: None, latched_only=True)
+                self._node, self._settings, self._take, lambda *_: None, self._guard,
+                latched_only=True)
             self._matcher.poll(silent=True, thorough=True)
         elif self._matcher and not is_wanted:
             self._matcher.unsubscribe()
             self._matcher = None
 
     def _take(self, data: bytes) -> None:
-        if self._matcher is None:
-            return
-        info = self._matcher.sequences.last_info or {}
-        origin = Origin(number=info.get('publication_sequence_number'))
-        if info.get('publisher_gid'):
-            origin = origin._replace(publisher=bytes(info['publisher_gid']['data']))
-        self._detector.take(data, origin)
+        if self._matcher:
+            self._detector.take(data, self._matcher.sequences.origin)
 
 
 class TfInput:
@@ -60,14 +60,15 @@ class TfInput:
 
         self._clock = clock
         self.listener = TransformListener(lambda: clock.time)
+        self.guard = Guard('The reading of TF', State.DOUBTFUL)
         self.dynamic = Matcher(
             node, Settings(topic=topic, reliability=settings.reliability, depth=settings.depth),
-            self.listener.take, partial(attach, False))
+            self.listener.take, partial(attach, False), self.guard)
         static_settings = Settings(topic=_static_twin(node, topic), depth=_STATIC_DEPTH)
         self.static = Matcher(
-            node, static_settings, self.listener.take_static, partial(attach, True),
+            node, static_settings, self.listener.take_static, partial(attach, True), self.guard,
             latched_only=True)
-        self._probe = _StaticProbe(node, static_settings, self.listener)
+        self._probe = _StaticProbe(node, static_settings, self.listener, self.guard)
         self._polled_at, self._needed_at = 0.0, -math.inf
 
     def poll(self, needs_dynamic: bool) -> None:

@@ -1,12 +1,12 @@
 """The inputs' statuses, on /diagnostics."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 import math
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from quat_euler_node.monitors.clock import TICK
+from quat_euler_node.monitors.clock import TICK, LiveClock
 from quat_euler_node.problems import State
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
@@ -18,11 +18,11 @@ _PERIOD = 1.0
 class Diagnostics:
     """Reports once a second, and at once when a state changes, so that none is ever missed."""
 
-    def __init__(self, node: Node, now: float) -> None:
+    def __init__(self, node: Node, clock: LiveClock) -> None:
         """Advertise the topic."""
-        self._node = node
+        self._node, self._clock = node, clock
         self._publisher = advertise(node, DiagnosticArray, '/diagnostics', qos_profile(10))
-        self._due = now + _PERIOD
+        self._due = clock.wall + _PERIOD
         self._states: dict[Stream, list[State]] = {}
 
     def follow(self, stream: Stream) -> None:
@@ -32,18 +32,20 @@ class Diagnostics:
             self._due = -math.inf
         self._states[stream] = states
 
-    def publish(self, streams: Mapping[str, Stream], now: float) -> None:
-        """Report on the inputs, by their names, if it is time."""
+    def publish(self, streams: Mapping[str, Stream]) -> Iterator[None]:
+        """Report on the inputs, by their names, if it is time. Yield after each."""
+        now = self._clock.wall
         if now <= self._due:  # by time and not by count, because a stall swallows ticks
             return
         self._due = now + _PERIOD - TICK / 2
         if not self._publisher.get_subscription_count():
             return
         node_name = self._node.get_fully_qualified_name().lstrip('/')
-        message = DiagnosticArray(status=[
-            _status(f'{node_name}: {name or stream.matcher.topic}', stream)
-            for name, stream in streams.items()])
-        message.header.stamp = self._node.get_clock().now().to_msg()
+        message = DiagnosticArray()
+        for name, stream in streams.items():
+            message.status.append(_status(f'{node_name}: {name or stream.matcher.topic}', stream))
+            yield
+        message.header.stamp.sec, message.header.stamp.nanosec = self._clock.stamp()
         self._publisher.publish(message)
 
 
@@ -58,6 +60,6 @@ def _status(name: str, stream: Stream) -> DiagnosticStatus:
 def _level(state: State) -> bytes:
     if state is State.OK:
         return DiagnosticStatus.OK
-    if state.is_error:  # also for stale, because an aggregator discards the level STALE
+    if state.is_error:
         return DiagnosticStatus.ERROR
     return DiagnosticStatus.WARN

@@ -1,6 +1,8 @@
 """When the markers are drawn, and when the angles are taken down."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 import math
 from time import monotonic
 
@@ -9,6 +11,7 @@ from visualization_msgs.msg import MarkerArray
 
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE
+from quat_euler_node.monitors.background import Job
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.problems import State
@@ -18,8 +21,11 @@ from quat_euler_node.ros.outputs.view import VIEW_FRAME, view_topic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.settings import Settings
 
-# Markers are expensive to make, and of no use faster than the eye can follow. In seconds.
-_PERIOD = 0.05
+# Pictures a second: of one input, which is all that the eye can follow, and of a whole node.
+_MAX_RATE, _MAX_NODE_RATE = 20, 40
+
+# A picture lives for at least this many of its periods, and for at most this many seconds.
+_MIN_LIFETIME_PERIODS, _MAX_LIFETIME = 3, 3600.0
 
 _DEPTH = 5
 
@@ -32,14 +38,17 @@ class MarkerTopic:
     """
 
     def __init__(
-        self, node: Node, name: str, settings: Settings, clock: Callable[[], float] = monotonic,
+        self, node: Node, name: str, settings: Settings, worker: Executor, sources: int,
+        clock: Callable[[], float] = monotonic,
     ) -> None:
-        """Draw in the frame that the settings ask for."""
+        """Draw in the worker's thread, and the more seldom the more sources the node has."""
         self.name = node.resolve_topic_name(name)
         self._on_robot = advertise(node, MarkerArray, name, qos_profile(_DEPTH))
         self._centred = advertise(node, MarkerArray, view_topic(name), qos_profile(_DEPTH))
         self._caption = self.name.removesuffix('/markers')
         self._settings, self._clock = settings, clock
+        self._job = Job(worker)
+        self._period = max(1 / _MAX_RATE, sources / _MAX_NODE_RATE)
         self._next = -math.inf
         # As of the last review:
         self._status = Status()
@@ -64,7 +73,7 @@ class MarkerTopic:
         # rviz counts a lifetime in simulated time too, which may run faster than the reviews.
         self._lifetime = DEFAULT_MAX_AGE
         if math.isfinite(source.arrivals.timeout):
-            self._lifetime = source.arrivals.usual_timeout
+            self._lifetime = min(source.arrivals.usual_timeout, _MAX_LIFETIME)
         if not self.subscribers():
             return
         if is_new or _still_holds(source):
@@ -73,17 +82,24 @@ class MarkerTopic:
             self._draw(None, source.last)
 
     def _draw(self, shown: Sample | None, last: Sample | None) -> None:
-        """Publish a picture of `shown`, at the place where the robot was last seen."""
+        """Have a picture made, unless the last one is too recent or not finished."""
         now = self._clock()
         if now < self._next:
             return
-        self._next = now + _PERIOD
+        lifetime = max(self._lifetime, _MIN_LIFETIME_PERIODS * self._period)
+        if self._job.try_start(partial(self._publish, shown, last, self._status, lifetime)):
+            self._next = now + self._period
+
+    def _publish(
+        self, shown: Sample | None, last: Sample | None, status: Status, lifetime: float,
+    ) -> None:
+        """Publish a picture of `shown`, at the place where the robot was last seen."""
         if self._on_robot.get_subscription_count():
             placement = on_robot(last, self._settings)
-            self._on_robot.publish(markers(shown, self._status, placement, self._lifetime))
+            self._on_robot.publish(markers(shown, status, placement, lifetime))
         if self._centred.get_subscription_count():
             self._centred.publish(
-                markers(shown, self._status, Placement(VIEW_FRAME), self._lifetime, self._caption))
+                markers(shown, status, Placement(VIEW_FRAME), lifetime, self._caption))
 
 
 def _still_holds(source: LiveInput) -> bool:

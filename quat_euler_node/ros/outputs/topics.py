@@ -1,10 +1,11 @@
 """The topics that one input is published on."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import partial
 import math
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
@@ -12,30 +13,42 @@ from std_msgs.msg import Float64
 
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
-from quat_euler_node.messages.layout import View
 from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.pipeline.live import LiveInput
+from quat_euler_node.problems import State
 from quat_euler_node.ros.outputs import encoding
-from quat_euler_node.ros.outputs.encoding import LITTLE_ENDIAN_CDR
 from quat_euler_node.ros.outputs.marker_topic import MarkerTopic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
 from quat_euler_node.ros.runtime.outbox import Outbox
 from quat_euler_node.settings import Settings
 
+# Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
+_RECOUNT, _MAX_RECOUNT = 0.01, 0.1
+
+
+class OutputContext(NamedTuple):
+    """What the outputs of all the inputs of one node share."""
+
+    node: Node
+    outbox: Outbox
+    worker: Executor  # the thread that draws the pictures
+    sources: int  # how many inputs there are
+
 
 class Topic:
     """A reliable publisher, and how to make its message from a sample."""
 
     def __init__(
-        self, node: Node, name: str, message_type: type, depth: int,
-        encode: Callable[[Sample], bytes | None], outbox: Outbox | None = None,
+        self, shared: OutputContext, name: str, message_type: type, depth: int,
+        encode: Callable[[Sample], bytes | None],
     ) -> None:
         """Create the publisher, not latched."""
-        self._create = partial(advertise, node, message_type, name)
-        self._node, self._depth, self._encode = node, depth, encode
-        self._outbox = outbox or Outbox()
-        self.name = node.resolve_topic_name(name)
+        self._node, self._outbox = shared.node, shared.outbox
+        self._create = partial(advertise, self._node, message_type, name)
+        self._depth, self._encode = depth, encode
+        self.name = self._node.resolve_topic_name(name)
         self.sent: Sample | None = None
         self._publisher: Any = None
         self.advertise(latched=False)
@@ -60,10 +73,10 @@ class Outputs:
     """`euler` and the topics under it. Those with no subscriber cost nothing per sample."""
 
     def __init__(
-        self, node: Node, name: str, settings: Settings, rates: Callable[[Sample], Triple | None],
-        recount: float, outbox: Outbox | None = None,
+        self, shared: OutputContext, name: str, settings: Settings,
+        rates: Callable[[Sample], Triple | None],
     ) -> None:
-        """Advertise all under a name such as 'imu/euler'. Count subscribers every `recount` s."""
+        """Advertise all under a name such as 'imu/euler'."""
         def under(leaf: str) -> str:
             # A remapping of the topic itself goes before one of the name above it.
             own = f'{name}/{leaf}'
@@ -74,11 +87,13 @@ class Outputs:
         def topic(
             full_name: str, message_type: type, encode: Callable[[Sample], bytes | None],
         ) -> Topic:
-            return Topic(node, full_name, message_type, settings.depth, encode, self._outbox)
+            return Topic(shared, full_name, message_type, settings.depth, encode)
 
-        self._outbox = outbox or Outbox()
+        node = shared.node
+        self.guard = Guard('An optional output', State.OK)
         self.euler = topic(name, Vector3Stamped, _angles)
-        self._markers = MarkerTopic(node, under('markers'), settings)
+        self._markers = MarkerTopic(
+            node, under('markers'), settings, shared.worker, shared.sources)
         self._extras = [
             *(topic(under(angle), Float64, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
@@ -89,10 +104,9 @@ class Outputs:
         self.names = [self.euler.name, *(topic.name for topic in self._optional)]
         self._latched = False
         self._is_heard = False  # whether `euler` had a subscriber at the last count
-        self._view: View | None = None  # of the last sample, and how to encode its frame
-        self._pack, self._frame_bytes = encoding.vector3_stamped('')
         self._wanted: list[Topic | MarkerTopic] = []
-        self._recount, self._next_count = recount, -math.inf
+        self._recount = min(_RECOUNT * shared.sources, _MAX_RECOUNT)
+        self._next_count = -math.inf
 
     def latch(self) -> None:
         """Latch the outputs, for good: that suits every subscriber, and a change loses samples."""
@@ -104,32 +118,29 @@ class Outputs:
     def publish(self, sample: Sample) -> None:
         """Publish one sample to whoever listens. A new subscriber of `euler` misses none."""
         if self._is_heard or self._latched or self.euler.subscribers():
-            # This is `self.euler.send(sample)` written out, which saves a tenth of the Python.
-            (seconds, nanoseconds), _, _, (x, y, z), view, _, _ = sample
-            if view is not self._view:
-                self._view = view
-                self._pack, self._frame_bytes = encoding.vector3_stamped(view.frame)
-            data = self._pack(LITTLE_ENDIAN_CDR, seconds, nanoseconds, self._frame_bytes, x, y, z)
-            self._outbox.send(self.euler.publish, data)
+            self.euler.send(sample)
         now = monotonic()
         if now > self._next_count:
             self._next_count = now + self._recount
             self._is_heard = bool(self.euler.subscribers())
             self._wanted = [topic for topic in self._optional if topic.subscribers()]
         for topic in self._wanted:
-            topic.send(sample)
+            with self.guard:
+                topic.send(sample)
 
     def tick(self, source: LiveInput) -> None:
         """Send the last sample where it was left out and is still of use."""
         if self._latched and source.last:  # for those who subscribe later
             for topic in self._extras:
                 if topic.sent is not source.last:
-                    topic.send(source.last)
-        self._markers.tick(source)
+                    with self.guard:
+                        topic.send(source.last)
+        with self.guard:
+            self._markers.tick(source)
 
 
 def _angles(sample: Sample) -> bytes:
-    return encoding.encode_vector(sample.view.frame, sample.stamp, sample.angles)
+    return encoding.vector3_stamped(sample.view.frame, sample.stamp, sample.angles)
 
 
 def _one_angle(column: int, sample: Sample) -> bytes:
@@ -140,4 +151,4 @@ def _vector(get: Callable[[Sample], Triple | None], sample: Sample) -> bytes | N
     vector = get(sample)
     if vector is None:
         return None
-    return encoding.encode_vector(sample.view.frame, sample.stamp, vector)
+    return encoding.vector3_stamped(sample.view.frame, sample.stamp, vector)

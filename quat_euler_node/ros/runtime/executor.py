@@ -1,6 +1,8 @@
 """Spinning: with reused wait sets where this rclpy allows it, else with the stock executor."""
 
 from collections.abc import Callable, Sequence
+import gc
+import sys
 import traceback
 
 from rclpy.executors import SingleThreadedExecutor
@@ -10,6 +12,9 @@ from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
 from quat_euler_node.ros.runtime import internals
 from quat_euler_node.ros.runtime.outbox import Outbox
 
+# Seconds for which a sample waits while another thread runs Python. Python's default is 0.005.
+_SWITCH_INTERVAL = 0.0005
+
 
 def spin(nodes: Sequence[Node], until: Callable[[], bool], outbox: Outbox | None = None) -> None:
     """
@@ -17,7 +22,9 @@ def spin(nodes: Sequence[Node], until: Callable[[], bool], outbox: Outbox | None
 
     :param outbox: through which the nodes publish, so that a backlog leaves in bursts.
     """
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     collect_garbage_seldom()
+    gc.freeze()  # to look through all that the imports have made would hold the samples up
     outbox = outbox or Outbox()
     try:
         _spin_fast(nodes, until, outbox)

@@ -64,9 +64,9 @@ def entities(nodes: Sequence[Node]) -> list[list[Any]]:
 class WaitSets:
     """Reused wait sets for nodes that have no clients, guard conditions or async callbacks."""
 
-    def __init__(self, nodes: Sequence[Node], outbox: Outbox | None = None) -> None:
+    def __init__(self, nodes: Sequence[Node], outbox: Outbox) -> None:
         """Size the wait sets for the entities that the nodes have now."""
-        self._outbox = outbox or Outbox()
+        self._outbox = outbox
         self.entities = entities(nodes)
         subscriptions, self._timers, self._services, self._waitables = self.entities
         self._handles = [subscription.handle for subscription in subscriptions]
@@ -92,7 +92,8 @@ class WaitSets:
         if had_messages:
             now = monotonic_ns()
             if now - self._last_message < _BUSY_NS // 2:
-                due = (timer.time_until_next_call() for timer in self._timers)
+                running = (timer for timer in self._timers if not timer.is_canceled())
+                due = (timer.time_until_next_call() for timer in running)
                 self._serve_subscriptions(now + min([_BUSY_NS, *due]))
             self._last_message = monotonic_ns()
         return False

@@ -2,13 +2,18 @@
 
 import pytest
 
-from quat_euler_node.problems import Code
+from quat_euler_node.monitors.guard import Guard
+from quat_euler_node.problems import Code, State
 from quat_euler_node.ros.inputs.sequences import MAX_PUBLISHERS, SequenceTracker
+
+
+def make_tracker(on_message=lambda _: None):
+    return SequenceTracker(on_message, Guard('This', State.DOUBTFUL))
 
 
 def lost(*rounds):
     """Return the losses after rounds of (publishers, newcomers, [(number, time sent), ...])."""
-    tracker = SequenceTracker(lambda _: None)
+    tracker = make_tracker()
     for publishers, newcomers, messages in rounds:
         for number, sent in messages:
             tracker.take(b'', {'source_timestamp': sent, 'publication_sequence_number': number})
@@ -36,7 +41,7 @@ def test_gaps_are_told_from_other_publishers(rounds, expected):
 
 def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
     taken = []
-    tracker = SequenceTracker(taken.append)
+    tracker = make_tracker(taken.append)
     tracker.expect_replays()
     for replay in [(1, 10), (50, 59), (51, 60)], [(1, 10), (34, 43), (1, 30), (51, 60), (52, 61)]:
         tracker.resubscribe(latched=True)
@@ -47,7 +52,7 @@ def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():
 
 def test_without_numbers_a_replay_brings_no_sample_that_was_missed():
     taken = []
-    tracker = SequenceTracker(taken.append)
+    tracker = make_tracker(taken.append)
     tracker.expect_replays()
     for replay in [10, 12], [10, 11, 12, 13]:
         tracker.resubscribe(latched=True)
@@ -72,13 +77,13 @@ def take_from(tracker, *messages):
     ([('a', 5), ('a', 1), ('a', 2)], 0),
 ])
 def test_where_messages_name_their_publisher_no_guess_is_needed(messages, expected):
-    tracker = SequenceTracker(lambda _: None)
+    tracker = make_tracker()
     assert take_from(tracker, *messages) == ({Code.LOST_IN_QUEUE: expected} if expected else {})
     assert tracker.is_settled
 
 
 def test_a_named_publishers_loss_across_a_new_subscription():
-    tracker = SequenceTracker(lambda _: None)
+    tracker = make_tracker()
     take_from(tracker, ('a', 1))
     tracker.resubscribe(latched=False)
     assert take_from(tracker, ('a', 4), ('a', 8)) == {
@@ -86,7 +91,7 @@ def test_a_named_publishers_loss_across_a_new_subscription():
 
 
 def test_only_the_publishers_that_were_heard_longest_ago_are_forgotten():
-    tracker = SequenceTracker(lambda _: None)
+    tracker = make_tracker()
     take_from(tracker, ('gone', 1))
     for n in range(MAX_PUBLISHERS):
         take_from(tracker, ('steady', n), (f'visitor {n}', 1))

@@ -86,7 +86,7 @@ def test_tf_is_not_read_with_the_qos_of_a_source_that_does_not_use_it(robot, tf)
 
 
 def test_only_a_chain_s_own_depth_applies_to_tf(robot):
-    trees = TfInputs(robot.node, LiveClock(int, bool))
+    trees = TfInputs(robot.node, LiveClock(int, bool, str))
     first = trees.of(Settings(body_frame='base', depth=1))
     assert trees.of(Settings(parent_frame='map')) is first
     assert trees.of(Settings(parent_frame='map', depth=1)) is not first

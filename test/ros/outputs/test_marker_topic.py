@@ -7,7 +7,7 @@ import pytest
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
-from inputs import FakeClock, reader
+from inputs import FakeClock, InlineWorker, reader
 from pictures import texts
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.pipeline.live import LiveInput
@@ -23,10 +23,11 @@ CENTRED = 'euler/markers/_centered'
 class Scene:
     """An input of poses, and a subscriber of its markers. The test moves the time."""
 
-    def __init__(self, robot, topic='euler/markers', **values):
+    def __init__(self, robot, topic='euler/markers', sources=1, **values):
         self._robot, self._clock, self._wall = robot, FakeClock(), FakeClock()
         settings = Settings().updated(values)
-        self.topic = MarkerTopic(robot.node, 'euler/markers', settings, self._wall.now)
+        self.topic = MarkerTopic(
+            robot.node, 'euler/markers', settings, InlineWorker(), sources, self._wall.now)
         self._input = LiveInput(settings, lambda _: None, self._clock)
         self._input.topic.attach(reader(PoseStamped, settings))
         self._input.review(Context(0.0))
@@ -123,6 +124,28 @@ def test_the_picture_of_a_slow_stream_lives_for_three_periods(robot, max_age, li
         scene.feed(time)
     last = scene.look(9)[-1]
     assert (last.lifetime.sec, last.lifetime.nanosec) == lifetime
+
+
+def test_no_period_makes_the_lifetime_overflow(robot):
+    scene = Scene(robot)
+    for time in 1e9, 3e9, 5e9:  # as when /clock alternates between two times
+        scene.feed(time)
+    assert scene.look(5e9)[-1].lifetime.sec == 3600
+
+
+@pytest.mark.parametrize(('sources', 'count', 'lifetime'), [(2, 60, 1), (10, 15, 1), (80, 2, 6)])
+def test_with_more_sources_pictures_get_rarer_and_live_longer(robot, sources, count, lifetime):
+    scene = Scene(robot, sources=sources)
+    scene.feed(0.1)
+    scene.look(0.1)
+    scene.pictures.clear()
+    for n in range(60):
+        scene.send(4 + n / 16)
+        robot.wait(lambda n=n: len(scene.pictures) > n * count // 60)
+    scene.review(9)
+    robot.wait(lambda: state(scene.pictures[-1].markers) == 'stale')
+    assert len(scene.pictures) == count + 1
+    assert scene.pictures[0].markers[0].lifetime.sec == lifetime
 
 
 def test_the_angles_end_when_only_invalid_samples_follow(robot):

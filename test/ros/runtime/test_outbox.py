@@ -12,7 +12,7 @@ from std_msgs.msg import Float64
 from inputs import FakeClock, reader
 from processes import TIMEOUT
 from quat_euler_node.pipeline.input import Input
-from quat_euler_node.ros.outputs.topics import Outputs
+from quat_euler_node.ros.outputs.topics import OutputContext, Outputs
 from quat_euler_node.ros.runtime import internals
 from quat_euler_node.ros.runtime.executor import spin
 from quat_euler_node.ros.runtime.outbox import Outbox
@@ -66,7 +66,7 @@ def test_the_executor_holds_only_what_follows_the_first_message(robot, monkeypat
 
 def test_what_is_held_is_published_before_the_outputs_are_latched(robot):
     settings, outbox = Settings(degrees=True), Outbox()
-    outputs = Outputs(robot.node, 'euler', settings, lambda _: None, recount=0.0, outbox=outbox)
+    outputs = Outputs(OutputContext(robot.node, outbox, None, 1), 'euler', settings, id)
     source = Input(settings, outputs.publish, FakeClock())
     source.topic.attach(reader(Imu, settings))
     received = robot.listen()

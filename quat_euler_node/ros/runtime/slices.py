@@ -1,0 +1,41 @@
+"""Periodic work in short slices, between which any executor can take the samples."""
+
+from collections.abc import Callable, Iterator
+from time import monotonic
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+# Seconds: after how much work the executor gets its turn, and how long that turn is.
+_SLICE = _PAUSE = 0.001
+
+
+class SlicedTimer:
+    """A timer whose work comes in steps. Its clock is steady, so a paused simulation has it."""
+
+    def __init__(self, node: Node, period: float, begin: Callable[[], Iterator[None]]) -> None:
+        """
+        Call `begin` now and in every period, and take the steps that it returns.
+
+        If the steps of an earlier period are not over, they go on, and the new ones are left out.
+        """
+        self._begin = begin
+        self._steps: Iterator[None] | None = None
+        clock = Clock(clock_type=ClockType.STEADY_TIME)
+        node.create_timer(period, self._start, clock=clock)
+        self._pause = node.create_timer(_PAUSE, self._work, clock=clock)
+        self._start()
+
+    def _start(self) -> None:
+        steps = self._begin()
+        self._steps = self._steps or steps
+        self._work()
+
+    def _work(self) -> None:
+        end = monotonic() + _SLICE
+        for _ in self._steps or ():
+            if monotonic() > end:
+                self._pause.reset()
+                return
+        self._steps = None
+        self._pause.cancel()
