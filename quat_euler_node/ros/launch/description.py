@@ -1,6 +1,7 @@
 """The launch description that both launch files share."""
 
 import sys
+from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import LaunchContext, LaunchDescription, logging
@@ -8,12 +9,16 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from quat_euler_node.pipeline import respawn
 from quat_euler_node.ros.launch.origins import take_arguments
-from quat_euler_node.ros.launch.plan import ARGUMENTS, plan
-from quat_euler_node.ros.launch.respawn import RespawnFolder
-from quat_euler_node.ros.launch.rviz import rviz_nodes
+from quat_euler_node.ros.launch.plan import ARGUMENTS, plan, without_tilde
+from quat_euler_node.ros.launch.rviz import has_display, rviz_nodes
+from quat_euler_node.ros.launch.temporary import TemporaryFile
+from quat_euler_node.settings import SettingError
 
 PACKAGE = 'quat_euler_node'
+
+_NO_DISPLAY = 'rviz2 has no display; check DISPLAY (ssh needs -X), or omit rviz'
 
 
 class _Listed(DeclareLaunchArgument):
@@ -37,6 +42,12 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     todo = plan(arguments, inherited, has_rviz='rviz2' in get_packages_with_prefixes())
     if demo:
         todo.parameters.setdefault('topic', 'demo/imu')
+    # A robot's angles neither wait for a display, nor depend on one.
+    if todo.rviz_topics and not has_display(connect=demo):
+        if demo:
+            raise SettingError(_NO_DISPLAY)
+        todo.warnings.append(_NO_DISPLAY)
+        todo.rviz_topics.clear()
     if left_over:
         todo.warnings.append(
             f'not inheriting {", ".join(left_over)} from an earlier include of this file. Pass '
@@ -47,21 +58,32 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     common = {'namespace': todo.namespace, 'output': 'screen'}
     # ParameterValue keeps launch from reading text as YAML once more.
     values = {name: ParameterValue(value) for name, value in todo.parameters.items()}
-    if todo.respawn:
-        folder = RespawnFolder()
-        keeping = {'additional_env': folder.environment, 'on_exit': folder.on_exit}
-    else:
-        keeping = {}
     nodes = [Node(
         package=PACKAGE, executable='quat_euler_node', name=todo.node_name,
         parameters=[*filter(None, [todo.params_file, values])],
-        remappings=[('euler', todo.output)], respawn=todo.respawn, respawn_delay=1.0, **keeping,
-        **common)]
+        remappings=[('euler', todo.output)], **_respawning(todo.respawn), **common)]
     if demo:
+        topic = without_tilde(todo.parameters['topic'], todo.node_name)
         nodes.append(Node(
             executable=sys.executable, arguments=['-m', f'{PACKAGE}.ros.simulated_imu'],
-            exec_name='simulated_imu', remappings=[('demo/imu', todo.parameters['topic'])],
-            **common))
-    if todo.rviz_topic:
+            exec_name='simulated_imu', remappings=[('demo/imu', topic)], **common))
+    if todo.rviz_topics:
         nodes += rviz_nodes(PACKAGE, todo, ends_launch=demo)
     return nodes
+
+
+def _respawning(is_wanted: bool) -> dict[str, Any]:
+    """Return the options that start the node again, with a file in which it keeps its state."""
+    if not is_wanted:
+        return {}
+    options: dict[str, Any] = {'respawn': True, 'respawn_delay': 1.0}
+    try:
+        file = TemporaryFile('state.json', respawn.FRESH)
+    except OSError:  # the node finds no file, and says so
+        return options | {'additional_env': {respawn.VARIABLE: '/no-temporary-folder/state.json'}}
+
+    def on_exit(_: object, context: LaunchContext) -> None:
+        if context.is_shutdown:
+            file.remove()
+
+    return options | {'additional_env': {respawn.VARIABLE: str(file.path)}, 'on_exit': on_exit}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 import os
+import posixpath
 from typing import Any, NamedTuple
 
 from quat_euler_node.ros.outputs.view import view_topic
@@ -16,6 +17,9 @@ from quat_euler_node.settings import (
 )
 
 NODE_NAME = 'quat_euler'
+
+# The most characters that ROS takes in the full name of a topic or a service.
+_MAX_NAME = 247
 
 _PARAMETERS = SETTINGS | {'use_sim_time': USE_SIM_TIME}
 _OTHERS = {
@@ -46,7 +50,7 @@ class LaunchPlan(NamedTuple):
     parameters: dict[str, Any]  # these go after the file
     output: str
     respawn: bool
-    rviz_topic: str  # the markers that rviz shows; blank for no rviz
+    rviz_topics: dict[str, str]  # the markers that rviz shows, by display; empty for no rviz
     warnings: list[str]
 
 
@@ -101,14 +105,16 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
     elif f'/{namespace}/' in f'{pushed}/':  # the parent has pushed this very argument
         namespace = ''
 
+    full_namespace = '/'.join(['', *filter(None, f'{pushed}/{namespace}'.split('/')), ''])
+    _refuse_long_names(given, full_namespace, node_name)
+
     path, from_file = os.path.expanduser(given.get('params_file', '')), {}
     if path:
-        steps = f'{pushed}/{namespace}/{node_name}'.split('/')
         try:
             sections = files.read_sections(path)
         except SettingError as error:
             raise SettingError(str(error), 'params_file') from None
-        from_file = files.values_for(sections, '/' + '/'.join(filter(None, steps)))
+        from_file = files.values_for(sections, full_namespace + node_name)
 
     values = from_file | parameters
     wanted = {'sources', *parameters} & SETTINGS.keys()  # the node checks the rest
@@ -116,21 +122,41 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
     if 'parent_frame' in given and not settings.sources and 'child_frame' not in from_file:
         settings.refuse_incomplete()
 
-    rviz_topic = ''
+    rviz_topics = {}
     if given.get('rviz'):
         if not has_rviz:  # launch would find that out after starting the node, and leave it on
             raise SettingError(
                 'rviz is true, but rviz2 is not installed; install it, or omit rviz', 'rviz')
-        shown = output
+        outputs = {'Angles': without_tilde(output, node_name)}
         if settings.sources:
-            shown = f'{settings.sources[0]}/euler'
-        rviz_topic = view_topic(f'{shown}/markers')
+            outputs = {source: f'{source}/euler' for source in settings.sources}
+        rviz_topics = {name: view_topic(f'{topic}/markers') for name, topic in outputs.items()}
 
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return LaunchPlan(
-        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topic,
+        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topics,
         warnings)
+
+
+def without_tilde(topic: str, node_name: str) -> str:
+    """Return one of the node's topics as another node in its namespace must name it."""
+    return topic.replace('~', node_name)
+
+
+def _refuse_long_names(given: Mapping[str, Any], full_namespace: str, node_name: str) -> None:
+    """Check the longest name that the node makes from each argument."""
+    longest = [
+        given.get('topic', ''), view_topic(f'{given.get("output", "euler")}/markers'),
+        '~/set_parameters_atomically']
+    length = max(len(posixpath.join(full_namespace, without_tilde(name, node_name)))
+                 for name in longest)
+    if length > _MAX_NAME:
+        parts = 'namespace', 'node_name', 'topic', 'output'
+        name = max(parts, key=lambda part: len(given.get(part, '')))
+        raise SettingError(
+            f'{name} is too long: it leads to a ROS name of {length} characters, and the limit is '
+            f'{_MAX_NAME}', name)
 
 
 def _as_parameter(value: Any) -> Any:

@@ -16,7 +16,8 @@ def generate_test_description():
     return describe(
         'demo.launch.py',
         {'degrees': 'true'},
-        {'namespace': 'flight', 'params_file': file, 'topic': 'imu', 'output': 'angles'})
+        {'namespace': 'flight', 'params_file': file, 'topic': '~/imu', 'output': '~/angles',
+         'node_name': 'mine'})
 
 
 def has(received, angles):
@@ -27,7 +28,7 @@ class TestRunning(unittest.TestCase):
 
     def test_the_imu_reaches_the_pole(self):
         with connected_robot() as robot:
-            plain, from_file = robot.listen('/euler'), robot.listen('/flight/angles')
+            plain, from_file = robot.listen('/euler'), robot.listen('/flight/mine/angles')
             robot.wait(lambda: plain and from_file)
             robot.wait(has(plain, (60, 90, 0)))
             robot.wait(has(from_file, (0, -90, 65)))
