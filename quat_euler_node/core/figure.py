@@ -6,14 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_euler_node.core.geometry import Geometry
-from quat_euler_node.core.quaternions import (
-    Components,
-    Triple,
-    about,
-    multiply,
-    normalized,
-    rotate,
-)
+from quat_euler_node.core.quaternions import Components, about, multiply, normalized, rotate
 
 _AXES = dict(zip('xyz', np.eye(3), strict=True))
 _STEP = math.radians(6)
@@ -33,7 +26,7 @@ class Figure(NamedTuple):
     body: Components
 
 
-def figure(geometry: Geometry, angles: Triple) -> Figure:
+def figure(geometry: Geometry, angles: Components) -> Figure:
     """
     Follow the three rotations from the world to the body.
 

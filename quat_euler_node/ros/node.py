@@ -98,7 +98,8 @@ class QuatEulerNode(Node):
             return stream.input.rates(sample)
 
         shared = OutputContext(self, self.outbox, self._worker, len(self._settings.inputs))
-        outputs = Outputs(shared, prefix.replace('.', '/') + 'euler', settings, rates)
+        number = list(self._settings.inputs).index(prefix)
+        outputs = Outputs(shared, prefix.replace('.', '/') + 'euler', settings, rates, number)
         stream = Stream(
             self._shared, settings, outputs.publish, outputs.latch, worker=self._worker)
         convention = CONVENTIONS[settings.convention]
@@ -134,7 +135,7 @@ class QuatEulerNode(Node):
                 others = [*self._respawn.problems(name), *outputs.guard.problems()]
                 self._log(stream.tick(is_thorough, others))
                 self._diagnostics.follow(stream)
-            outputs.tick(stream.input)
+            outputs.tick(stream.input, stream.matcher.topic)
             yield
         with self._shared.guard:
             self._respawn.save()

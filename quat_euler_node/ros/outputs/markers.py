@@ -7,11 +7,10 @@ from visualization_msgs.msg import Marker
 
 from quat_euler_node.core.figure import figure
 from quat_euler_node.core.quaternions import Components, Triple
-from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.problems import State
 from quat_euler_node.ros.outputs.canvas import Canvas
-from quat_euler_node.ros.outputs.placement import Placement
+from quat_euler_node.ros.outputs.placement import Placement, Snapshot
 from quat_euler_node.ros.outputs.signs import sign_colour, sign_text
 
 _WHITE, _GREY = (0.95, 0.95, 0.95), (0.72, 0.74, 0.78)
@@ -44,7 +43,7 @@ _NOSE = [(0.3, 0, 0), (0.68, 0, 0)]
 
 
 def markers(
-    sample: Sample | None, status: Status, placement: Placement, lifetime: float,
+    sample: Snapshot | None, status: Status, placement: Placement, lifetime: float,
     caption: str = '',
 ) -> bytes:
     """
@@ -80,14 +79,14 @@ def _write_column(canvas: Canvas, texts: list[_Text], up: Components) -> None:
         canvas.write(ns, text + '\n' * (lines + 2 * lines_below), colour, _LINE_HEIGHT, at)
 
 
-def _draw_sample(canvas: Canvas, sample: Sample, state: State) -> list[_Text]:
+def _draw_sample(canvas: Canvas, sample: Snapshot, state: State) -> list[_Text]:
     """Draw the aeroplane and the arcs, and return the texts that go with them."""
-    geometry = sample.converter.geometry
+    geometry = sample.geometry
     arcs, body = figure(geometry, sample.angles)
     names = [geometry.convention.names[arc.column] for arc in arcs]
     _draw_aeroplane(canvas, body, state)
     pole = ''
-    if sample.at_pole():
+    if sample.at_pole:
         pole = f'POLE: {names[-1]} is held at 0'
     texts = [('pole', pole, _MAGENTA)]
     for name, arc, colour, radius in zip(names, arcs, _COLOURS, _RADII, strict=True):

@@ -74,9 +74,9 @@ class Outputs:
 
     def __init__(
         self, shared: OutputContext, name: str, settings: Settings,
-        rates: Callable[[Sample], Triple | None],
+        rates: Callable[[Sample], Triple | None], number: int = 0,
     ) -> None:
-        """Advertise all under a name such as 'imu/euler'."""
+        """Advertise all under a name such as 'imu/euler', for the source with this number."""
         def under(leaf: str) -> str:
             # A remapping of the topic itself goes before one of the name above it.
             own = f'{name}/{leaf}'
@@ -93,7 +93,7 @@ class Outputs:
         self.guard = Guard('An optional output', State.OK)
         self.euler = topic(name, Vector3Stamped, _angles)
         self._markers = MarkerTopic(
-            node, under('markers'), settings, shared.worker, shared.sources)
+            node, under('markers'), settings, shared.worker, number, shared.sources)
         self._extras = [
             *(topic(under(angle), Float64, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
@@ -128,7 +128,7 @@ class Outputs:
             with self.guard:
                 topic.send(sample)
 
-    def tick(self, source: LiveInput) -> None:
+    def tick(self, source: LiveInput, input_topic: str) -> None:
         """Send the last sample where it was left out and is still of use."""
         if self._latched and source.last:  # for those who subscribe later
             for topic in self._extras:
@@ -136,7 +136,7 @@ class Outputs:
                     with self.guard:
                         topic.send(source.last)
         with self.guard:
-            self._markers.tick(source)
+            self._markers.tick(source, input_topic)
 
 
 def _angles(sample: Sample) -> bytes:

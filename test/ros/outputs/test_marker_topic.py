@@ -26,11 +26,12 @@ class Scene:
     def __init__(self, robot, topic='euler/markers', sources=1, **values):
         self._robot, self._clock, self._wall = robot, FakeClock(), FakeClock()
         settings = Settings().updated(values)
+        self.worker = InlineWorker()
         self.topic = MarkerTopic(
-            robot.node, 'euler/markers', settings, InlineWorker(), sources, self._wall.now)
-        self._input = LiveInput(settings, lambda _: None, self._clock)
-        self._input.topic.attach(reader(PoseStamped, settings))
-        self._input.review(Context(0.0))
+            robot.node, 'euler/markers', settings, self.worker, 0, sources, self._wall.now)
+        self.input = LiveInput(settings, lambda _: None, self._clock)
+        self.input.topic.attach(reader(PoseStamped, settings))
+        self.input.review(Context(0.0))
         if topic:
             self.pictures = robot.listen(topic, MarkerArray)
             robot.wait(self.topic.subscribers)
@@ -40,16 +41,16 @@ class Scene:
         pose.pose.orientation = quaternion(q=q)
         pose.pose.position.x, pose.pose.position.y, pose.pose.position.z = UTM
         self._clock.time = time
-        self._input.topic.feed(serialize_message(pose))
+        self.input.topic.feed(serialize_message(pose))
 
     def send(self, wall):
         self._wall.time = wall
-        self.topic.send(self._input.last)
+        self.topic.send(self.input.last)
 
     def review(self, time, **context):
         self._wall.time += 1
-        self._input.review(Context(time, **context))
-        self.topic.tick(self._input)
+        self.input.review(Context(time, **context))
+        self.topic.tick(self.input, '/pose')
 
     def look(self, time, **context):
         """Review the input, and return the picture that this gives."""
@@ -69,6 +70,10 @@ def sign(picture):
     return next(marker for marker in picture if marker.ns == 'status')
 
 
+def caption(picture):
+    return ' '.join(picture[-1].text.split())
+
+
 def state(picture):
     if sign(picture).action == Marker.DELETE:
         return 'OK'
@@ -78,7 +83,7 @@ def state(picture):
 def test_the_state_is_drawn_before_the_first_sample_and_after_the_last(robot):
     scene = Scene(robot)
     picture = scene.look(0.2, is_matched=False)
-    assert texts(picture) == ['waiting for a publisher'] and not has_angles(picture)
+    assert state(picture) == 'waiting for a publisher' and not has_angles(picture)
     scene.feed(0.3)
     for time in 0.4, 1.7:
         picture = scene.look(time)
@@ -196,7 +201,23 @@ def test_the_centred_picture_is_upright_at_the_origin_wherever_the_robot_is(robo
     body = next(marker for marker in picture if marker.ns == 'body').pose
     assert xyz(body.position) == (0, 0, 0) and abs(body.orientation.w) == pytest.approx(1)
     assert {marker.header.frame_id for marker in picture} == {'quat_euler_view'}
-    assert f'{robot.namespace}/euler' in texts(picture)
+    assert caption(picture) == f'heading from east /pose -> {robot.namespace}/euler'
+
+
+def test_a_tare_changes_no_picture_that_waits_for_the_worker(robot):
+    scene = Scene(robot)
+    scene.feed(0.1)
+    scene.worker.is_busy = True
+    scene.review(0.2)
+    scene.input.tare()
+    scene.worker.resume()
+    before = robot.wait(lambda: scene.pictures)[0].markers
+    scene.feed(0.3)
+    after = scene.look(0.4)
+    assert has_angles(before) and caption(before).startswith('heading from x')
+    assert 'heading 0.0 deg' in texts(after) and caption(after).startswith('heading from the tare')
+    for picture in before, after:
+        assert xyz(picture[0].pose.orientation) == pytest.approx(xyz(quaternion()))
 
 
 @pytest.mark.parametrize(('topic', 'frames'), [
@@ -221,7 +242,8 @@ def test_the_nodes_markers_are_limited_and_end_after_the_last_sample(robot):
     pictures, centred = (robot.listen(name, MarkerArray) for name in ('euler/markers', CENTRED))
     start = monotonic()
     robot.wait(lambda: pictures and centred)
-    assert texts(pictures[0].markers) == ['waiting for a publisher']
+    assert state(pictures[0].markers) == 'waiting for a publisher'
+    assert caption(pictures[0].markers).startswith(f'{robot.namespace}/orientation ->')
     publisher, received = robot.publisher(), robot.listen()
     robot.connect(publisher, received)
     for n in range(1, 91):
@@ -232,3 +254,12 @@ def test_the_nodes_markers_are_limited_and_end_after_the_last_sample(robot):
     robot.wait(lambda: all(
         got[-1].markers[0].action == Marker.DELETEALL for got in (pictures, centred)))
     assert state(pictures[-1].markers) == state(centred[-1].markers) == 'stale'
+
+
+def test_the_nodes_sources_have_a_place_each_in_the_view(robot):
+    robot.start(sources={'a': {}, 'b': {}})
+    for name, y in ('a', -1.8), ('b', 1.8):
+        pictures = robot.listen(f'{name}/{CENTRED}', MarkerArray)
+        picture = robot.wait(pictures.copy)[0].markers
+        assert sign(picture).pose.position.y == y
+        assert caption(picture).startswith(f'{robot.namespace}/{name} ->')

@@ -19,8 +19,9 @@ from pictures import texts
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.ros.outputs.markers import markers
-from quat_euler_node.ros.outputs.placement import Placement, on_robot
+from quat_euler_node.ros.outputs.placement import Placement, Snapshot, on_robot
 from quat_euler_node.ros.outputs.signs import caption, heading_zero, sign_text
+from quat_euler_node.ros.outputs.view import view_position
 from quat_euler_node.settings import Settings
 from rotations import CODES, NAMED, random_quaternions
 from samples import header, imu, quaternion, xyz
@@ -34,8 +35,8 @@ AMBER, RED = (1, 0.75, 0), (1, 0.15, 0.15)
 def draw(message, frame='', problems=(), below='', **values):
     source = make_input(type(message), marker_frame=frame, **values)
     source.topic.feed(serialize_message(message))
-    placement = on_robot(source.last, source.settings)
-    data = markers(source.last, Status(problems), placement, 1.5, below)
+    sample = Snapshot.of(source.last)
+    data = markers(sample, Status(problems), on_robot(sample, source.settings), 1.5, below)
     return deserialize_message(data, MarkerArray).markers
 
 
@@ -287,6 +288,15 @@ def test_the_sign_is_short_and_in_ascii(problems, text):
 ])
 def test_the_frame_before_the_first_sample(values, frame):
     assert on_robot(None, Settings().updated(values)) == Placement(frame)
+
+
+@pytest.mark.parametrize(('count', 'positions'), [
+    (1, [(0, 0, 0)]),
+    (3, [(0, -3.6, 0), (0, 0, 0), (0, 3.6, 0)]),
+    (4, [(-2.5, -3.6, 2.5), (-2.5, 0, 2.5), (-2.5, 3.6, 2.5), (2.5, -3.6, -2.5)]),
+])
+def test_the_sources_stand_side_by_side_in_rising_rows(count, positions):
+    assert [view_position(number, count) for number in range(count)] == positions
 
 
 def test_the_rviz_config_has_what_rviz2_needs():
