@@ -138,15 +138,15 @@ def test_no_period_makes_the_lifetime_overflow(robot):
     assert scene.look(5e9)[-1].lifetime.sec == 3600
 
 
-@pytest.mark.parametrize(('sources', 'count', 'lifetime'), [(2, 60, 1), (10, 15, 1), (80, 2, 6)])
+@pytest.mark.parametrize(('sources', 'count', 'lifetime'), [(2, 64, 1), (10, 16, 1), (80, 2, 6)])
 def test_with_more_sources_pictures_get_rarer_and_live_longer(robot, sources, count, lifetime):
     scene = Scene(robot, sources=sources)
     scene.feed(0.1)
     scene.look(0.1)
     scene.pictures.clear()
-    for n in range(60):
+    for n in range(64):
         scene.send(4 + n / 16)
-        robot.wait(lambda n=n: len(scene.pictures) > n * count // 60)
+        robot.wait(lambda n=n: len(scene.pictures) > n * count // 64)
     scene.review(9)
     robot.wait(lambda: state(scene.pictures[-1].markers) == 'stale')
     assert len(scene.pictures) == count + 1
