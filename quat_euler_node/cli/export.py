@@ -20,12 +20,6 @@ from quat_euler_node.settings import Scope, Settings
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
 
-# The format of a row whose stamp is ordinary, and the number of values that fill it.
-_ROW, _ROW_VALUES = '%d.%09d,%r,%r,%r\n', 5
-
-# Rows are formatted this many at a time, which costs less than one by one.
-_BLOCK_VALUES = 200 * _ROW_VALUES
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
@@ -71,34 +65,11 @@ class CsvWriter:
         """Take the names of the three angles."""
         self._file = file
         self._header = f'time,{",".join(names)}\n'
-        self._values: list[float] = []  # of the rows that wait, one after the other
 
     def add(self, stamp: Stamp, angles: Triple) -> None:
-        """Add a row. It may wait until `flush`."""
-        seconds, nanoseconds = stamp
-        if seconds < 0 or nanoseconds >= SECOND:
-            self._write_block()
-            self._write(f'{format_time(stamp)},{",".join(map(repr, angles))}\n')
-            return
-        values = self._values
-        values += stamp
-        values += angles
-        if len(values) >= _BLOCK_VALUES:
-            self._write_block()
-
-    def flush(self) -> None:
-        """Write all the rows so far."""
-        self._write_block()
-        self._file.flush()
-
-    def _write_block(self) -> None:
-        values, self._values = tuple(self._values), []
-        if values:
-            template = _ROW * (len(values) // _ROW_VALUES)
-            self._write(template % values)
-
-    def _write(self, rows: str) -> None:
-        self._file.write(self._header + rows)
+        """Write a row."""
+        first, second, third = angles
+        self._file.write(f'{self._header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
         self._header = ''
 
 
@@ -128,10 +99,8 @@ def _export(
         plot = Plot(arguments.plot, converter)
         plot_path = stack.enter_context(replacing(arguments.plot))
 
-    try:
-        recordings.play(bag, player, shows_progress=not file.isatty())
-    finally:  # standard output gets the rows before a damaged part too
-        csv.flush()
+    recordings.play(bag, player, shows_progress=not file.isatty())
+    file.flush()  # before the warnings
     for problem in player.problems():
         print(f'{player.topic}: {describe_with_state(problem)}', file=sys.stderr)
     player.refuse_nothing('nothing was written')
