@@ -105,7 +105,7 @@ class Code(Enum):
     TF_UNANSWERED = 'tf_unanswered'
     TF_MOUNT_NOT_FIXED = 'tf_mount_not_fixed'
 
-    # The findings of `check`, from here to the end. Each value is a `kind` in its JSON.
+    # The findings of `check`. Each value is a `kind` in its JSON. Name each in a set below, too.
     MISPLACED = 'misplaced'
     INVERSE = 'inverse'
     Z_DOWN = 'z_down'
@@ -122,12 +122,23 @@ class Code(Enum):
     SCALE = 'scale'
     OFFSET = 'offset'
     UNEXPLAINED = 'unexplained'
+    NOT_UNIT = 'not_unit'
 
     @property
     def is_finding(self) -> bool:
         """Whether `check` reports this as a finding, and not as a doubt beside its verdict."""
-        codes = list(Code)
-        return codes.index(self) >= codes.index(Code.MISPLACED)
+        return self in MOTION_FINDINGS or self in _MONITORS_FINDINGS
+
+
+# These come from comparing the motion with a gyro, gravity or a reference. For `check` they are
+# judged over the whole run, which overrules what the watch said meanwhile.
+MOTION_FINDINGS = frozenset({
+    Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP, Code.RATE_UNIT, Code.RATE_FRAME,
+    Code.GYRO_AXES, Code.FROZEN, Code.DRIFT, Code.JUMP, Code.TILT, Code.STAMPS, Code.OPPOSITE,
+    Code.SCALE, Code.OFFSET, Code.UNEXPLAINED})
+
+# These are findings if a monitor warned of them at any time. Any other doubt is shown as a doubt.
+_MONITORS_FINDINGS = frozenset({Code.NOT_UNIT})
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+import math
 
 from quat_euler_node.core.quaternions import Quadruple
+from quat_euler_node.messages.batch import Batch
 from quat_euler_node.monitors.monitor import Context, Monitor, RecentEvent
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
@@ -92,17 +94,45 @@ class DropMonitor(Monitor):
 
 
 class LengthMonitor(Monitor):
-    """Reports quaternions whose length is not 1."""
+    """Reports quaternions whose length is not 1. If it also varies, they are no quaternions."""
+
+    MAX_RATIO = 1.1  # of the longest to the shortest
+    GROUP = 9  # The median of this many samples counts, so that a damaged one does not.
+    HOLD = 30.0  # Seconds of length 1 that end the doubt. Small angles have that length too.
 
     def __init__(self, settings: Settings, counts: Counts) -> None:
         """Follow these counts."""
         super().__init__(settings)
         self._counts = counts
+        self._not_normalized = 0  # at the last batch
+        self._last_off = -math.inf  # when one of those came
+        self._lengths: list[float] = []  # too few for a group
+        self._shortest, self._longest = math.inf, 0.0
+
+    def observe(self, batch: Batch) -> None:
+        """Follow the range of the lengths as they were sent."""
+        lengths = self._lengths
+        if self._counts.not_normalized != self._not_normalized:
+            self._not_normalized, self._last_off = self._counts.not_normalized, batch.last.arrival
+            lengths += [math.hypot(*each.view.quaternion(each.data)) for each in batch.samples]
+        else:
+            lengths += [1.0] * min(len(batch), self.GROUP)
+            if abs(batch.last.arrival - self._last_off) > self.HOLD:
+                self._shortest = self._longest = 1.0
+        while len(lengths) >= self.GROUP:
+            median = sorted(lengths[:self.GROUP])[self.GROUP // 2]
+            self._shortest, self._longest = min(self._shortest, median), max(self._longest, median)
+            del lengths[:self.GROUP]
 
     def problems(self, context: Context) -> Iterator[Problem]:
-        """Yield a note, once there has been one."""
+        """Yield a doubt while the length varies, and else a note once it has been off."""
         counts = self._counts
-        if counts.not_normalized:
+        if self._longest > self.MAX_RATIO * self._shortest:
+            yield Problem(Code.NOT_UNIT, State.DOUBTFUL, (
+                'The four numbers are no quaternion: their length varies from '
+                f'{self._shortest:.3g} to {self._longest:.3g}. The driver may put roll, pitch and '
+                'yaw in x, y and z. No setting fixes that; convert them in the driver.'))
+        elif counts.not_normalized:
             yield Problem(Code.NOT_NORMALIZED, State.OK, (
                 'The quaternion is not normalized: its length is off by over 1% '
                 f'({counts.not_normalized:,} of {counts.samples:,} messages). These samples are '

@@ -97,13 +97,17 @@ class Evidence:
     def report_so_far(self) -> Report:
         """Judge the input by itself, and by each reference."""
         own, heading, against = self._input.consistency.report(), self.heading(), []
+        problems = self._feed.problems()
+        if any(problem.code is Code.NOT_UNIT for problem in problems):
+            # All else would be only its effect, and any advice would mislead.
+            own, heading = Report(is_final=True), None
         if heading:
             own_findings = {finding.code for finding in own.findings}
             if Reason.BIAS_OR_DRIFT in own.reasons:
                 own_findings.add(Code.DRIFT)
             references = [witness.reference() for witness in self._witnesses]
             against = compare_all(heading, references, own_findings)
-        return combine(own, against, self._feed.problems())
+        return combine(own, against, problems)
 
     def report(self) -> Report:
         """
@@ -125,7 +129,7 @@ class Evidence:
             report.hints.append(
                 'A mount can change the heading. So set the mount first, and then check the '
                 'offset again.')
-        if not report.against and source.settings.convention in NAMED:
+        if not self._witnesses and source.settings.convention in NAMED:
             report.hints += self._candidates().hints()
         return report
 

@@ -17,7 +17,7 @@ from quat_euler_node.pipeline.pipeline import Clock, Pipeline
 from quat_euler_node.pipeline.rates import QuaternionRates
 from quat_euler_node.pipeline.sources import Source, Take, TopicSource
 from quat_euler_node.pipeline.tf_sources import ChainSource, MountSource
-from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
 from quat_euler_node.settings import Settings
 
 # To add a warning, write a monitor and name it here. These run for every input.
@@ -39,7 +39,7 @@ CHECKS: tuple[type[Monitor], ...] = (
 )
 
 # While one of these holds, what the motion seems to show is only its effect, and would mislead.
-_ROOT_CAUSES = Code.ALTERNATING, Code.STAMP_STUCK, Code.VALUES_STUCK
+_ROOT_CAUSES = Code.ALTERNATING, Code.STAMP_STUCK, Code.VALUES_STUCK, Code.NOT_UNIT
 
 
 class Input:
@@ -169,7 +169,7 @@ class Input:
         for monitor in self.pipeline.monitors:
             with self.guard:
                 monitor.forget_motion()
-        return [p for p in problems if p.code is Code.STAMPS or not p.code.is_finding]
+        return [p for p in problems if p.code is Code.STAMPS or p.code not in MOTION_FINDINGS]
 
     def _differentiate(self, sample: Sample) -> None:
         assert self._rates

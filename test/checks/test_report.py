@@ -6,7 +6,7 @@ from quat_euler_node.checks.references.combine import combine
 from quat_euler_node.checks.references.timelines import Reference, ReferenceKind, Timeline
 from quat_euler_node.checks.report import Comparison, Figures, Reason, Report, Verdict
 from quat_euler_node.checks.series import TimeBase
-from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
 
 CONSISTENT, INCONSISTENT, UNDECIDED = Verdict
 
@@ -114,3 +114,17 @@ def test_the_closing_sentence(kind, uncertainty, words):
 
 def test_there_is_none_once_north_is_known():
     assert report(result(kind=ReferenceKind.GNSS, offset_uncertainty_deg=1)).north == []
+
+
+@pytest.mark.parametrize('code', sorted(set(Code) - MOTION_FINDINGS, key=str))
+def test_no_doubt_of_a_monitor_vanishes(code):
+    problem = Problem(code, State.DOUBTFUL, 'Look.')
+    found = report(problems=[problem])
+    assert (found.findings if code.is_finding else found.doubts) == [problem]
+    assert len(found.findings + found.doubts) == 1
+
+
+@pytest.mark.parametrize(('state', 'verdict'), [
+    (State.DROPPING, INCONSISTENT), (State.OK, CONSISTENT)])
+def test_a_monitor_s_finding_counts_in_any_state_but_ok(state, verdict):
+    assert report(problems=[Problem(Code.NOT_UNIT, state, 'Look.')]).verdict is verdict

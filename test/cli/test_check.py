@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from motions import FAULTS, UNFIXABLE, about, simulate, sliding
+from quat_euler_node import euler_from_quaternion
 from recordings import Recording, needs_bags, rows, storage_file
 
 pytestmark = needs_bags
@@ -152,3 +153,15 @@ def test_bad_stamps_hide_no_contradiction_from_check_or_export(cli, tmp_path, st
     result = cli('check', path, '--json')
     assert (result.status, json.loads(result.out)['findings'][0]['kind']) == (3, kind)
     assert words in cli('export', path).err
+
+
+@pytest.mark.parametrize(('w', 'unit'), [(1, 1), (0, 1), (1, 180 / np.pi)])
+def test_angles_in_the_fields_are_no_quaternion_and_nothing_else(cli, tmp_path, w, unit):
+    run = simulate('hand', 0, rate=20)
+    angles = euler_from_quaternion(run.q, 'rpy')
+    run = replace(run, q=np.column_stack([unit * angles, w + 0 * run.times]))
+    path = Recording().add_run(run).write(tmp_path / 'bag')
+    found = json.loads(cli('check', path, '--json').out)
+    assert [finding['kind'] for finding in found['findings']] == ['not_unit']
+    assert (found['verdict'], found['settings'], found['hints']) == ('inconsistent', {}, [])
+    assert 'doubtful: The four numbers are no quaternion' in cli('export', path).err

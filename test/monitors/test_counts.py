@@ -81,3 +81,33 @@ def test_losses_are_shown_for_a_moment_by_their_place():
     assert [p.state for p in monitor.problems(Context(2.4))] == [State.DROPPING] * 2
     assert [p.state for p in monitor.problems(Context(2.6))] == [State.OK, State.DROPPING]
     assert monitor.values() == {'lost': 1205, 'lost by middleware': 5}
+
+
+def of_length(length):
+    return {'q': (0, 0, 0.6 * length, 0.8 * length)}
+
+
+@pytest.mark.parametrize('rate', [2, 200])
+@pytest.mark.parametrize(('first', 'second', 'is_doubted'), [
+    (1, 1.11, True), (1, 1.09, False), (0.5, 0.45, True), (16384, 16384, False), (3, 1, True)])
+def test_a_length_that_varies_by_a_tenth_is_a_doubt(rate, first, second, is_doubted):
+    timeline = Timeline().stream(20 / rate, rate, **of_length(first))
+    timeline.stream(20 / rate, rate, **of_length(second)).wait(0.2)
+    ends = sorted([first, second])
+    texts = {text.partition(': ')[2].partition('. ')[0] for text in timeline.texts(Code.NOT_UNIT)}
+    assert texts == ({f'their length varies from {ends[0]} to {ends[1]}'} if is_doubted else set())
+    assert (timeline.status.state is State.DOUBTFUL) == is_doubted
+
+
+def test_a_damaged_sample_now_and_then_is_no_varying_length():
+    timeline = running(rate=20)
+    for _ in range(20):
+        timeline.stream(0.1, 20, **of_length(3)).stream(0.5, 20, **of_length(1))
+    assert not timeline.times(Code.NOT_UNIT)
+
+
+def test_that_doubt_lasts_until_the_length_has_been_1_for_30_seconds():
+    timeline = running(rate=5).stream(60, 5, **of_length(1.5))
+    end = timeline.time
+    timeline.stream(40, 5, **of_length(1))
+    assert timeline.times(Code.NOT_UNIT)[-1] == pytest.approx(end + 30, abs=0.5)

@@ -15,7 +15,7 @@ from quat_euler_node.checks.references.timelines import (
 )
 from quat_euler_node.checks.report import Comparison, Reason, Report, Verdict
 from quat_euler_node.checks.series import TimeBase, wrapped
-from quat_euler_node.problems import Code, Problem, State
+from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
 
 # Findings of the sensor's own that say that its heading does not turn as the sensor does.
 _HEADING_FAULTS = {
@@ -41,11 +41,13 @@ _FIND_NORTH = (
 
 def combine(own: Report, against: Sequence[Comparison], problems: Sequence[Problem]) -> Report:
     """Return all that `check` says about one topic. `problems` are all that held at some time."""
+    warnings = [p for p in problems if p.state is not State.OK and p.code not in MOTION_FINDINGS]
+    findings = [warning for warning in warnings if warning.code.is_finding]
     report = replace(
         own, against=against, reasons=dict(own.reasons),
-        findings=[finding for each in (own, *against) for finding in each.findings],
+        findings=[*findings, *(finding for each in (own, *against) for finding in each.findings)],
         evidence=[line for each in (own, *against) for line in each.evidence],
-        doubts=[p for p in problems if p.state is State.DOUBTFUL and not p.code.is_finding],
+        doubts=[p for p in warnings if p.state is State.DOUBTFUL and not p.code.is_finding],
         north=_about_north(against))
     report.caveats = [*_settle_the_gyro(report, own), *own.caveats]
     is_undermined = any(doubt.code in UNDERMINING for doubt in report.doubts)

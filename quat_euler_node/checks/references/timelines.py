@@ -19,6 +19,10 @@ _CLOCK_PERCENTILE = 90
 # whole seconds. A simulation may run slowly, but rarely as slowly as this.
 _MIN_STAMPED_SHARE = 0.15
 
+# A stamp that is over this many seconds after the one before is left out. It may be a stray one,
+# after which all the true ones would count as out of order.
+_MAX_STEP = 30.0
+
 
 class Timeline:
     """The values of one topic on both clocks, in bounded memory."""
@@ -27,10 +31,13 @@ class Timeline:
         """Start empty."""
         self._by_stamp = SeriesRecorder(columns, max_points=MAX_POINTS)
         self._by_arrival = SeriesRecorder(1 + columns, max_points=MAX_POINTS)  # with the stamp
+        self._last_stamp = 0.0
 
     def add(self, stamps: np.ndarray, arrivals: np.ndarray, values: np.ndarray) -> None:
         """Add samples, with both times in seconds. A sample with no stamp has 0."""
-        is_stamped = stamps != 0
+        before = np.append(self._last_stamp, stamps)
+        is_stamped = (stamps != 0) & ((np.diff(before) <= _MAX_STEP) | (before[:-1] == 0))
+        self._last_stamp = before[-1]
         self._by_stamp.add(stamps[is_stamped], values[is_stamped])
         self._by_arrival.add(arrivals, np.column_stack([stamps, values]))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drives import EXACT, against_heading, against_track, corners, slalom, timeline
-from quat_euler_node.checks.references.timelines import choose_clock
+from quat_euler_node.checks.references.timelines import Timeline, choose_clock
 from quat_euler_node.checks.series import TimeBase
 
 TIMES = 1000.01 + np.arange(400) / 20
@@ -75,3 +75,13 @@ def test_a_topic_with_no_stamps_has_one_clock_with_its_own_track():
     heading, track = drive.heading(), drive.track(**EXACT)
     result = against_track((*heading, heading[0] * 0), (*track, track[0] * 0))
     assert result.outcome == 'agrees' and len(result.notes) == 1
+
+
+@pytest.mark.parametrize('stray', [31, 1e9, -500])
+def test_one_stray_stamp_costs_one_or_two_samples(stray):
+    times, kept = TIMES[::4], Timeline(1)
+    stamps = times + stray * (np.arange(100) == 49)
+    for part in slice(0, 50), slice(50, 100):
+        kept.add(stamps[part], times[part], times[part])
+    series = kept.series(TimeBase.STAMPS)
+    assert len(series) >= 98 and series.times.tolist() == series.values[:, 0].tolist()
