@@ -17,15 +17,15 @@ class RestartDetector:
         """Start with no samples."""
         self._has_stamps = False
         self._q: Components = IDENTITY  # of the last sample in the series
-        self._start()
+        self._before = self._last = -math.inf  # the times of its last two samples
+        self._was_early = False
 
     def is_restart(self, stamp: Stamp, arrival: float, q: Components) -> bool:
         """Look at the next sample. Its arrival is its time only if no sample has had a stamp."""
         if stamp != NO_STAMP:
             time = stamp[0] + stamp[1] / 1e9
             if not self._has_stamps:
-                self._has_stamps = True
-                self._start()
+                self._has_stamps, self._last = True, -math.inf
         elif self._has_stamps:
             return False
         else:
@@ -39,10 +39,6 @@ class RestartDetector:
                 return False
             is_restart = True
         if is_restart:
-            self._start()
+            self._last = -math.inf
         self._before, self._last, self._q, self._was_early = self._last, time, q, False
         return is_restart
-
-    def _start(self) -> None:
-        self._before = self._last = -math.inf
-        self._was_early = False

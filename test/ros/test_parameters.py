@@ -50,6 +50,8 @@ def test_a_later_value_wins_whatever_its_type(robot, tmp_path):
     (['use_sim_time:=sometimes'], "use_sim_time is 'sometimes'; it takes true or false"),
     (['sources:=imu', 'imu.depth:=0'], 'imu.depth is 0; it takes a whole number from 1'),
     (['convention:=sxyz', 'heading_offset_deg:=3'], 'heading_offset_deg is 3, but convention'),
+    (['topic:=' + 'a' * 400], 'a name is too long for ROS, which allows 247 characters'),
+    (['sources:=' + 'a' * 235], 'a name is too long for ROS'),  # only a topic under euler/ is
 ])
 def test_a_wrong_value_ends_the_node_with_one_line(rules, line):
     result = run(NODE, '--ros-args', *(word for rule in rules for word in ('-p', rule)))

@@ -3,6 +3,8 @@ Which messages never arrived, from the numbers that each publisher gives its mes
 
 From Kilted on, rclpy says who sent a message. Before that, consecutive numbers are gathered into
 runs, and each new run is later found to be a new publisher's, or to continue another after a gap.
+That is exact for one publisher. With several it is an estimate, because the number that one sends
+may be the very one that another's run waits for.
 """
 
 from collections import Counter, deque
@@ -68,11 +70,17 @@ class SequenceTracker:
         self._unexplained: deque[_Run] = deque()
         self._ready = 0  # how many of those the graph has had time to catch up with
         self._unheard_publishers = 0
+        self._publishers = 0  # how many there have been
 
     @property
     def is_settled(self) -> bool:
         """Whether every run has been accounted for."""
         return not self._unexplained
+
+    @property
+    def is_estimate(self) -> bool:
+        """Whether several publishers have had to be told apart by their numbers alone."""
+        return self._publishers > 1 and self._gid is None and self._count > 0
 
     @property
     def origin(self) -> Origin:
@@ -104,6 +112,7 @@ class SequenceTracker:
 
     def settle(self, publishers: int, newcomers: int) -> None:
         """Account for the runs that were there at the last call, given the graph since then."""
+        self._publishers += newcomers
         self._unheard_publishers += newcomers
         if not self._unexplained:
             self._unheard_publishers = min(self._unheard_publishers, publishers)

@@ -18,6 +18,10 @@ from quat_euler_node.settings import Settings
 # The publishers are looked up at once when nothing has come for these seconds and periods.
 _QUIET_SECONDS, _QUIET_PERIODS = 0.3, 2
 
+_ESTIMATE = (
+    'an estimate, because the topic has had several publishers, and this rclpy does not say which '
+    'one sent a message')
+
 
 class Stream:
     """A live input and the subscriptions that feed it."""
@@ -77,6 +81,8 @@ class Stream:
             values.update(type=matcher.subscribed.type, qos=matcher.subscribed.describe_qos())
         if not matcher.sequences.has_numbers:
             values['lost counts'] = UNNUMBERED
+        elif matcher.sequences.is_estimate:
+            values['lost counts'] = _ESTIMATE
         return values
 
     def _poll(self, thorough: bool) -> None:

@@ -5,10 +5,12 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 import os
 from pathlib import Path
+import re
 import signal
 import sys
 
 from quat_euler_node.ros.runtime import middleware
+from quat_euler_node.settings import SettingError
 
 _GET_ROS = (
     'Source a ROS 2 installation or, in a virtual environment, install this package with its '
@@ -16,6 +18,9 @@ _GET_ROS = (
 _FIX_ROS = (
     'rclpy is installed but does not load. Use the Python that ROS was built for, and make a '
     'virtual environment with --system-site-packages')
+
+# How rcl and rclpy refuse a name whose characters they have accepted.
+_TOO_LONG = re.compile(r'length should not exceed|invalid node namespace')
 
 
 class RosError(Exception):
@@ -81,6 +86,20 @@ def is_ordinary_client() -> bool:
 
 
 @contextmanager
+def refusing_long_names() -> Iterator[None]:
+    """Raise SettingError if ROS refuses the length of a name in the block."""
+    try:
+        yield
+    except Exception as error:  # rcl's error types are not public
+        if isinstance(error, SettingError) or not _TOO_LONG.search(str(error)):
+            raise
+        raise SettingError(
+            'a name is too long for ROS, which allows 247 characters for a topic or a service '
+            'with its namespace. Shorten the name of the topic, the output, the source, the node '
+            'or the namespace') from None
+
+
+@contextmanager
 def ros_context(argv: Sequence[str]) -> Iterator[None]:
     """
     Run a block with rclpy initialised. Import what needs rclpy inside the block.
@@ -112,6 +131,7 @@ def ros_context(argv: Sequence[str]) -> Iterator[None]:
         raise RosError(startup.explain_refusal(error, argv)) from None
     try:
         startup.refuse_stray_arguments(argv)
-        yield
+        with refusing_long_names():
+            yield
     finally:
         rclpy.try_shutdown()

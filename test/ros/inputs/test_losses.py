@@ -11,15 +11,28 @@ from samples import imu
 
 def numbered(robot):
     status = robot.status(where=lambda values: values['converted'] != '0')
-    if status.values['lost counts'] != 'all':
+    if 'without sequence numbers' in status.values['lost counts']:
         assert 'without sequence numbers' in robot.log
         pytest.skip('this rclpy or middleware gives no sequence numbers')
 
 
+class Sender:
+    """A publisher that counts what it has sent."""
+
+    def __init__(self, robot):
+        self._publisher, self.sent = robot.publisher(depth=5000), 0
+
+    def publish(self, message):
+        self.sent += 1
+        self._publisher.publish(message)
+
+
 @pytest.mark.parametrize('publishers', [1, 2])
-def test_an_overflow_of_the_nodes_queue_is_counted_exactly(robot, publishers):
+def test_an_overflow_of_the_nodes_queue_is_counted_exactly_or_said_to_be_an_estimate(
+    robot, publishers,
+):
     node = robot.start()
-    senders, received = [robot.publisher(depth=5000) for _ in range(publishers)], robot.listen()
+    senders, received = [Sender(robot) for _ in range(publishers)], robot.listen()
     for sender in senders:
         robot.connect(sender, received)
     numbered(robot)
@@ -33,9 +46,14 @@ def test_an_overflow_of_the_nodes_queue_is_counted_exactly(robot, publishers):
         robot.status()
         sender.publish(imu(sec=sec))
         robot.wait(lambda sec=sec: any(message.header.stamp.sec == sec for message in received))
-    status = robot.status(where=lambda values: (
-        int(values['converted']) - before + int(values['lost']) == 600 + publishers))
-    assert int(status.values['lost']) > 0
+    values = robot.status(where=lambda values: values['lost'] != '0').values
+    if values['lost counts'] == 'all':
+        robot.status(where=lambda values: (
+            int(values['converted']) - before + int(values['lost']) == 600 + publishers))
+    else:
+        assert publishers == 2 and values['lost counts'].startswith('an estimate')
+        most = publishers * max(sender.sent for sender in senders)
+        assert int(values['converted']) + int(values['lost']) <= most
     robot.wait_for_log('own queue overflowed. Raise its depth setting')
 
 

@@ -1,5 +1,6 @@
 """Losses and repeats, from the numbers that publishers give their messages."""
 
+from hypothesis import given, strategies
 import pytest
 
 from quat_euler_node.monitors.guard import Guard
@@ -37,6 +38,31 @@ def steady(first, end, offset=0):
 ])
 def test_gaps_are_told_from_other_publishers(rounds, expected):
     assert lost(*rounds) == expected
+
+
+def overflow(events):
+    """Return a tracker that has taken or missed each (publisher, is lost), and each one's count."""
+    tracker, sent = make_tracker(), dict.fromkeys([publisher for publisher, _ in events], 0)
+    tracker.settle(len(sent), len(sent))
+    ends = [(publisher, False) for publisher in sent]
+    for time, (publisher, is_lost) in enumerate([*ends, *events, *ends]):
+        sent[publisher] += 1
+        if not is_lost:
+            info = {'source_timestamp': time, 'publication_sequence_number': sent[publisher]}
+            tracker.take(b'', info)
+        tracker.settle(len(sent), 0)
+    tracker.settle(len(sent), 0)
+    return tracker, sent
+
+
+@given(strategies.lists(
+    strategies.tuples(strategies.sampled_from('aabc'), strategies.booleans()), min_size=1))
+def test_the_count_is_exact_for_one_publisher_and_bounded_for_several(events):
+    tracker, sent = overflow(events)
+    error = sum(tracker.losses().values()) - sum(is_lost for _, is_lost in events)
+    assert tracker.is_estimate == (len(sent) > 1)
+    assert error <= sum(max(sent.values()) - count for count in sent.values())
+    assert error == 0 or tracker.is_estimate
 
 
 def test_a_replay_with_holes_brings_nothing_old_but_a_new_publishers_sample():

@@ -10,9 +10,11 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.executors import MultiThreadedExecutor, SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import ReliabilityPolicy
+from sensor_msgs.msg import Imu
 
 from processes import TIMEOUT
 from quat_euler_node.ros.node import QuatEulerNode
+from quat_euler_node.ros.runtime import slices
 from samples import TURN, TURN_DEG, imu, xyz
 
 FLOOD = 'flood', 'sensor_msgs/Imu', 'orientation'
@@ -55,6 +57,24 @@ def test_unknown_internals_fall_back_to_the_stock_executor(robot):
     assert node.wait(TIMEOUT) == 0
 
 
+def test_samples_are_taken_between_the_steps_of_a_timer(robot, monkeypatch):
+    monkeypatch.setattr(slices, '_SLICE', 0)
+    events, publisher = [], robot.publisher()
+    robot.node.create_subscription(Imu, 'orientation', lambda _: events.append('sample'), 10)
+    robot.wait(publisher.get_subscription_count)
+
+    def steps():
+        events.append('begin')
+        publisher.publish(imu())
+        while 'sample' not in events:
+            yield
+        events.append('end')
+
+    slices.SlicedTimer(robot.node, 1000, steps)
+    robot.wait(lambda: 'end' in events)
+    assert events == ['begin', 'sample', 'end']
+
+
 @contextmanager
 def under(executor, robot):
     """Run the node in this process. Yield what tells whether its executor is still alive."""
@@ -78,10 +98,17 @@ def under(executor, robot):
         node.destroy_node()
 
 
-@pytest.mark.parametrize('make', [SingleThreadedExecutor, lambda: MultiThreadedExecutor(2)])
-def test_the_node_class_works_under_a_users_executor(robot, make):
+def events_executor():
+    return pytest.importorskip('rclpy.experimental', reason='it came with Jazzy').EventsExecutor()
+
+
+@pytest.mark.parametrize('make', [
+    SingleThreadedExecutor, lambda: MultiThreadedExecutor(2), events_executor])
+def test_the_node_class_works_under_a_users_executor(robot, monkeypatch, make):
+    monkeypatch.setattr(slices, '_SLICE', 0)  # so that each step of a review needs the executor
     with under(make(), robot):
         assert xyz(robot.answer(imu(), reliable=False)) == pytest.approx(TURN_DEG)
+        robot.status('stale')
 
 
 def test_subscriptions_may_change_under_a_multi_threaded_executor(robot):
