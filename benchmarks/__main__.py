@@ -6,7 +6,7 @@ import os
 
 from quat_euler_node.ros.runtime.process import find_wheels, keep_to_this_machine
 
-PARTS = 'maths', 'reading', 'node', 'first_release', 'tf', 'export', 'references'
+PARTS = 'maths', 'reading', 'node', 'delay', 'tf', 'export', 'references'
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(

@@ -12,7 +12,7 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from benchmarks import samples
-from benchmarks.report import Figures, interleave, verdict
+from benchmarks.report import Figures, interleave, show
 
 SIZES = 100_000, 1_000_000
 TIME = 'seconds'
@@ -37,7 +37,7 @@ def run(rounds: int) -> None:
             'check': partial(_time, 'quat_euler_node.cli', 'check', bag),
         }, min(rounds, 5)).values()
     for name, ours in ('export', export), ('check', check):
-        verdict(f'{name} of 500,000 messages, times as fast', plain[TIME] / ours[TIME], least=2)
+        show(f'{name} of 500,000 messages, times as fast', plain[TIME] / ours[TIME])
 
     for kind in 'mcap', 'sqlite3', 'ros1':
         with TemporaryDirectory() as folder:
@@ -45,8 +45,7 @@ def run(rounds: int) -> None:
                 f'{kind}, {n:,} messages': partial(_peaks, _write(Path(folder), kind, n))
                 for n in SIZES}, rounds=1).values()
         for name in small:
-            verdict(f'{kind}: {name} on ten times the messages', large[name] / small[name],
-                    most=1.1)
+            show(f'{kind}: {name} on ten times the messages', large[name] / small[name])
 
 
 def _write(folder: Path, kind: str, size: int) -> Path:

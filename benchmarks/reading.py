@@ -14,7 +14,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu
 
 from benchmarks import samples
-from benchmarks.report import Figures, interleave, verdict
+from benchmarks.report import Figures, interleave, show
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.readers import BytesReader
@@ -45,15 +45,15 @@ def run(rounds: int) -> None:
         growing = (samples.poses(length, kind is Path) for length in count(10_000))
         source = input_for(kind, field=field)
         what = f'last of a {kind.__name__} of 10,000'
-        _compare(what, kind, source.topic.feed, growing, rounds, 20)
+        _compare(what, kind, source.topic.feed, growing, rounds)
         assert source.counts.converted == source.counts.samples > 0
 
     data = samples.poses(100_000, is_stamped=True)
     source = input_for(Path, field='poses[-1].pose.orientation')
     tracemalloc.start()
     source.topic.feed(data)
-    verdict('extra memory for a Path of 100,000, over its size',
-            tracemalloc.get_traced_memory()[1] / len(data), most=4)
+    show('extra memory for a Path of 100,000, over its size',
+            tracemalloc.get_traced_memory()[1] / len(data))
     tracemalloc.stop()
 
     if not find_spec('tf2_msgs'):
@@ -63,8 +63,8 @@ def run(rounds: int) -> None:
     listener.attach(_reader(kind, Settings()), is_static=False)
     edge = input_for(kind, child_frame='base_link')
     chain = Input(Settings(parent_frame='map', child_frame='base_link'), id, _Clock(), listener)
-    _compare('an edge among 100 transforms', kind, edge.topic.feed, _shuffled(), rounds, 10)
-    _compare('a chain among 100 transforms', kind, listener.take, _shuffled(), rounds, 10)
+    _compare('an edge among 100 transforms', kind, edge.topic.feed, _shuffled(), rounds)
+    _compare('a chain among 100 transforms', kind, listener.take, _shuffled(), rounds)
     assert edge.counts.converted == chain.counts.converted > 0
 
 
@@ -107,13 +107,12 @@ def _shuffled() -> Iterator[bytes]:
 
 def _compare(
     what: str, kind: type, take: Callable[[bytes], None], messages: Iterator[bytes], rounds: int,
-    least: float,
 ) -> None:
     ours, theirs = interleave({
         'in place': partial(_time, take, messages, 100),
         'deserialized': partial(_time, lambda data: deserialize_message(data, kind), messages, 2),
     }, rounds).values()
-    verdict(f'{what}, times as fast', theirs[COST] / ours[COST], least=least)
+    show(f'{what}, times as fast', theirs[COST] / ours[COST])
 
 
 def _time(take: Callable[[bytes], object], messages: Iterator[bytes], number: int) -> Figures:

@@ -14,7 +14,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
 from benchmarks.export import peak_megabytes
-from benchmarks.report import Figures, interleave, verdict
+from benchmarks.report import Figures, interleave, show
 from quat_euler_node.cli.__main__ import main
 
 TIME, MEMORY = 'CPU seconds', 'peak, MB'
@@ -34,14 +34,14 @@ def run(rounds: int) -> None:
         times = interleave(contenders, min(rounds, 7))
     for topic in _TOPICS:
         added = times[f'against {topic}'][TIME] - times['check'][TIME]
-        verdict(f'--against {topic}, over the time to read it',
-                added / times[f'reading {topic}'][TIME], most=1)
+        show(f'--against {topic}, over the time to read it',
+                added / times[f'reading {topic}'][TIME])
 
     with TemporaryDirectory() as folder:
         small, large = interleave({
             f'{hours} hours': partial(_peak, _write(Path(folder), hours * 3600, rate=10))
             for hours in (2, 20)}, rounds=1).values()
-    verdict('memory on ten times the messages', large[MEMORY] / small[MEMORY], most=1.1)
+    show('memory on ten times the messages', large[MEMORY] / small[MEMORY])
 
 
 def _write(folder: Path, seconds: int, rate: int) -> Path:

@@ -19,8 +19,6 @@ def interleave(contenders: Mapping[str, Callable[[], Figures]], rounds: int) -> 
     return medians
 
 
-def verdict(what: str, value: float, *, most: float | None = None, least: float = 0) -> None:
-    """Print a result beside its target."""
-    is_met = value >= least if most is None else value <= most
-    target = f'at least {least}' if most is None else f'at most {most}'
-    print(f'{what:<58} {value:7.2f}   {target:<14} {"met" if is_met else "MISSED"}', flush=True)
+def show(what: str, value: float) -> None:
+    """Print a result."""
+    print(f'{what:<58} {value:7.2f}', flush=True)

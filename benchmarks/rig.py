@@ -1,5 +1,6 @@
 """A contender in a process of its own, and a driver that is cheaper than any contender."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count, repeat
@@ -48,7 +49,8 @@ class Rig:
         self._outputs = [
             node.create_subscription(Vector3Stamped, f'{p}euler', print, 100, raw=True).handle
             for p in prefixes]
-        self._wait_set = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
+        self._wait_set = rclpy_implementation.WaitSet(
+            len(prefixes), 0, 0, 0, 0, 0, node.context.handle)
         for lane in range(len(prefixes)):
             if not any(self._round_trip(lane, timeout=0.1) for _ in range(200)):
                 raise RuntimeError('the contender does not answer')
@@ -86,6 +88,29 @@ class Rig:
             trips.append(monotonic() - sent)
         return (self.cpu() - before) / (len(trips) * burst) * 1e6, median(trips) * 1e6
 
+    def delays(self, rate: float, seconds: float) -> list[float]:
+        """Send at a rate on each input, answered or not. Return each answer's delay in ms."""
+        lanes = len(self._inputs)
+        total, start = int(rate * seconds) * lanes, monotonic()
+        unanswered: list[deque[float]] = [deque() for _ in range(lanes)]
+        sent, delays = 0, []
+        while len(delays) < total:
+            wait = start + sent / rate / lanes - monotonic()
+            if sent == total:
+                wait = 1.0
+            elif wait <= 0:
+                unanswered[sent % lanes].append(monotonic())
+                sent += self._send(sent % lanes)
+                continue
+            if monotonic() > start + seconds + 10:
+                raise RuntimeError('a message was lost')
+            self._wait_for(self._outputs, wait)
+            for lane, times in enumerate(unanswered):
+                if times:
+                    for _ in range(self._take(lane)):
+                        delays.append(1e3 * (monotonic() - times.popleft()))
+        return delays
+
     def saturate(self, messages: int) -> float:
         """Keep the contender's queue filled. Return messages per second; any loss is an error."""
         sent = received = 0
@@ -112,10 +137,14 @@ class Rig:
         raise RuntimeError('a message was lost')
 
     def _wait(self, lane: int, timeout: float) -> int:
-        self._wait_set.clear_entities()
-        self._wait_set.add_subscription(self._outputs[lane])
-        self._wait_set.wait(int(timeout * 1e9))
+        self._wait_for([self._outputs[lane]], timeout)
         return self._take(lane)
+
+    def _wait_for(self, outputs: Sequence[object], timeout: float) -> None:
+        self._wait_set.clear_entities()
+        for output in outputs:
+            self._wait_set.add_subscription(output)
+        self._wait_set.wait(int(timeout * 1e9))
 
     def _take(self, lane: int) -> int:
         taken = 0
@@ -127,26 +156,32 @@ class Rig:
 @contextmanager
 def contender(
     program: str | Path, *arguments: str, sources: int = 0, traffic: Traffic = IMU,
-    folder: Path | None = None,
 ) -> Iterator[Rig]:
-    """
-    Start a module or an executable, with `sources` inputs if any are asked for.
-
-    :param folder: where Python looks first for the module. By default it is the current one.
-    """
+    """Start a module or an executable, with `sources` inputs if any are asked for."""
     namespace = next(_namespaces)
     names = [f's{n}' for n in range(sources)]
-    command = [
-        *([program] if isinstance(program, Path) else [sys.executable, '-m', program]), *arguments,
-        '--ros-args', '--log-level', 'error', '-r', f'__ns:={namespace}']
     if names:
-        command += ['-p', f'sources:=[{",".join(names)}]']
-        command += [word for name in names for word in ('-p', f'{name}.topic:={name}/orientation')]
-    with subprocess.Popen(command, cwd=folder, preexec_fn=lambda: signal.alarm(_LIMIT)) as process:
+        arguments += '--ros-args', '-p', f'sources:=[{",".join(names)}]'
+        for name in names:
+            arguments += '-p', f'{name}.topic:={name}/orientation'
+    with running(program, namespace, *arguments) as process:
+        rig = Rig(process, namespace, [f'{name}/' for name in names] or [''], traffic)
+        yield rig
+        rig.node.destroy_node()
+
+
+@contextmanager
+def running(program: str | Path, namespace: str, *arguments: str) -> Iterator[subprocess.Popen]:
+    """Run a module or an executable in a namespace, with its standard output in a pipe."""
+    command = [sys.executable, '-m', program]
+    if isinstance(program, Path):
+        command = [program]
+    command += [*arguments, '--ros-args', '--log-level', 'error', '-r', f'__ns:={namespace}']
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, preexec_fn=lambda: signal.alarm(_LIMIT),
+    ) as process:
         try:
-            rig = Rig(process, namespace, [f'{name}/' for name in names] or [''], traffic)
-            yield rig
-            rig.node.destroy_node()
+            yield process
         finally:
             process.terminate()  # a killed process leaves its shared memory behind
             with suppress(subprocess.TimeoutExpired):

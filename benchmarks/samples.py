@@ -10,16 +10,19 @@ CDR = b'\0\1\0\0'
 # A tree of 30 links, of which the first two make the chain from base_link to map.
 LINKS = [('map', 'odom'), ('odom', 'base_link'), *(('base_link', f'link_{n}') for n in range(28))]
 
-_IMU = struct.Struct('<4siII9s3x4d72x3d72x3d72x')
+_IMU = struct.Struct('<4siII9s3x4dd24xd24xd3d72x3d72x')
 
 
-def imus(rate: float = 1000) -> Iterator[bytes]:
-    """Yield a healthy IMU that turns at 0.5 rad/s, so that every check has work to do."""
+def imus(rate: float = 1000, is_inverse: bool = False) -> Iterator[bytes]:
+    """Yield an IMU that turns at 0.5 rad/s, so that every check has work to do."""
     for n in count(int(rate)):
         half = n / rate / 4
+        if is_inverse:
+            half = -half
         yield _IMU.pack(
             CDR, *divmod(int(n * 1e9 / rate), 10**9), 9, b'imu_link',
-            0, 0, math.sin(half), math.cos(half), 0.001, 0.002, 0.5, 0.01, 0.02, 9.8)
+            0, 0, math.sin(half), math.cos(half), 1e-4, 1e-4, 1e-3,
+            0.001, 0.002, 0.5, 0.01, 0.02, 9.8)
 
 
 def poses(length: int, is_stamped: bool) -> bytes:

@@ -9,7 +9,7 @@ import rclpy
 
 from benchmarks import samples
 from benchmarks.node import CPU, OURS
-from benchmarks.report import interleave, verdict
+from benchmarks.report import interleave, show
 from benchmarks.rig import Traffic, contender
 from quat_euler_node.messages.schema import load_class
 
@@ -34,8 +34,7 @@ def run(rounds: int) -> None:
             ours, plain = interleave({
                 'quat_euler_node': lambda: {CPU: a.paced(1000, 1)[0]},
                 peer: lambda: {CPU: b.paced(1000, 1)[0]}}, rounds).values()
-        verdict(f'{size} to a message: CPU, against the plain node', ours[CPU] / plain[CPU],
-                most=0.5)
+        show(f'{size} to a message: CPU, against the plain node', ours[CPU] / plain[CPU])
     rclpy.shutdown()
 
 

@@ -39,7 +39,8 @@ def subscribe(
         take(data, info)
 
     callback = take
-    if not hasattr(Subscription, 'CallbackType'):  # Humble's executors pass no info
+    # Humble's executors pass no info, and the EventsExecutor raises SystemError when it tries.
+    if not hasattr(Subscription, 'CallbackType') or 'EventsExecutor' in str(type(node.executor)):
         callback = take_with_or_without_info
     create = partial(node.create_subscription, message_class, topic, callback, qos, raw=True)
     handlers = partial(events.SubscriptionEventCallbacks, use_default_callbacks=False)

@@ -18,13 +18,13 @@ class SlicedTimer:
         Call `begin` now and in every period, and take the steps that it returns.
 
         If the steps of an earlier period are not over, they go on, and the new ones are left out.
+        The first step is taken as soon as the node spins.
         """
         self._begin = begin
-        self._steps: Iterator[None] | None = None
+        self._steps: Iterator[None] | None = begin()
         clock = Clock(clock_type=ClockType.STEADY_TIME)
         node.create_timer(period, self._start, clock=clock)
         self._pause = node.create_timer(_PAUSE, self._work, clock=clock)
-        self._start()
 
     def _start(self) -> None:
         steps = self._begin()

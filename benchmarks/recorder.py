@@ -1,0 +1,41 @@
+"""Take all that a node offers beside its angles, as a recorder does: recorder SOURCES."""
+
+import sys
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Vector3Stamped
+import rclpy
+from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
+
+from quat_euler_node.ros.runtime.executor import spin
+from quat_euler_node.ros.runtime.process import StopSignals, ros_context
+
+TYPES = {
+    'heading': Float64, 'attitude': Float64, 'bank': Float64, 'rates': Vector3Stamped,
+    'stddev': Vector3Stamped, 'markers': MarkerArray}
+
+
+def main() -> None:
+    """Print a line once the first report has come, and go on until a signal."""
+    if '--no-markers' in sys.argv:
+        del TYPES['markers']
+    node, reports = rclpy.create_node('recorder'), []
+    for number in range(int(sys.argv[1])):
+        for name, kind in TYPES.items():
+            topic = f's{number}/euler/{name}'
+            node.create_subscription(kind, topic, lambda *_: None, 100, raw=True)
+
+    def hear(*_: object) -> None:
+        reports.append(None)
+        if len(reports) == 2:  # by then the other topics have matched too
+            print('connected', flush=True)
+
+    node.create_subscription(DiagnosticArray, '/diagnostics', hear, 10, raw=True)
+    spin([node], until=signals.received)
+
+
+if __name__ == '__main__':
+    ros_arguments = sys.argv[sys.argv.index('--ros-args'):]
+    with StopSignals() as signals, ros_context(['recorder', *ros_arguments]):
+        main()
