@@ -84,5 +84,5 @@ def _showing(topics: Mapping[str, str], config_text: str) -> str:
         for name, topic in topics.items())]
     columns, rows = layout(len(topics))
     grid['Plane Cell Count'] += math.ceil((columns - 1) * WIDTH / grid['Cell Size'])
-    manager['Views']['Current']['Distance'] *= max(0.65 * columns, rows)
+    manager['Views']['Current']['Distance'] *= max(0.6 * columns, rows)
     return yaml.safe_dump(config)

@@ -70,13 +70,16 @@ def _write_column(canvas: Canvas, texts: list[_Text], up: Components) -> None:
 
     Texts at different points print over each other from some side. So all have their centre at
     one point, and blank lines at the end of each push it up the screen, by half a line each.
+    rviz2 skips a text if the box around its characters, laid flat on the ground, is out of view.
+    A tab on the last line shows as nothing, and makes that box reach over the point.
     """
     at = [_TEXTS_ABOVE * part for part in up]
     lines_below = _CLEAR_LINES + sum(len(text.splitlines()) for _, text, _ in texts)
     for ns, text, colour in texts:
         lines = len(text.splitlines())
         lines_below -= lines
-        canvas.write(ns, text + '\n' * (lines + 2 * lines_below), colour, _LINE_HEIGHT, at)
+        padding = '\n' * (lines + 2 * lines_below) + '\t'
+        canvas.write(ns, text + padding, colour, _LINE_HEIGHT, at)
 
 
 def _draw_sample(canvas: Canvas, sample: Snapshot, state: State) -> list[_Text]:

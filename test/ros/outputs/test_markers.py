@@ -223,7 +223,7 @@ def test_the_bytes_are_those_that_ros_makes_but_for_the_padding(frame):
     assert last == Marker(
         header=header(None, frame), ns='caption', type=Marker.TEXT_VIEW_FACING, pose=last.pose,
         scale=last.scale, color=last.color, lifetime=Duration(sec=2, nanosec=250_000_000),
-        text=frame + '\n' * 15)
+        text=frame + '\n' * 15 + '\t')
 
 
 @pytest.mark.parametrize(('values', 'is_tared', 'text'), [
