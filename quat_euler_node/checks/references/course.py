@@ -5,6 +5,7 @@ A vehicle that reverses has a course half a revolution from its heading. So the 
 two is first found as an axis, and the end of it at which most of the way lies is forwards.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 import math
@@ -20,6 +21,7 @@ from quat_euler_node.checks.references.chords import (
     east_and_north,
 )
 from quat_euler_node.checks.references.fit import (
+    MIN_TURN_DEG,
     MIN_TURNS,
     HeadingFit,
     drift_at_scale,
@@ -55,6 +57,10 @@ _MIN_SAME_LEAD, _MIN_OPPOSITE_LEAD = 0.3, 0.5
 
 # With no noise it must lead by this much, which one pair of chords at a right angle nearly gives.
 _MIN_PERFECT_LEAD = 1.5
+
+# A heading slides if taking out a steady rate leaves under this share of its unsteadiness, in
+# this many chords or more.
+_MAX_SLIDE_REMAINDER, _MIN_SLIDING_CHORDS = 0.5, 14
 
 # The errors of neighbouring chords are not independent, so the offset's uncertainty comes from the
 # means of this many stretches. The factor is Student's t for 95%.
@@ -109,6 +115,7 @@ class CourseMatch:
     metres: float  # of the chords that could be used
     chords: int
     sense: Sense = Sense.UNKNOWN
+    is_sliding: bool = False  # the angle between the two changes at a steady rate
     fit: HeadingFit | None = None  # None if there are too few chords, or if they do not follow
     forward_share: float = 1.0
     offset: Offset | None = None  # None if the angle between the two is not steady
@@ -174,7 +181,8 @@ def _find_in_course(
     fit, has_many_chords = match.fit, match.chords >= _MIN_CHORDS
     assert fit, 'the heading follows the course'
     scale_error = math.inf
-    if has_many_chords and period <= _MAX_PERIOD:
+    # If only the course changes its rate of turn, that may be its noise.
+    if has_many_chords and period <= _MAX_PERIOD and fit.line.turned_deg[0] >= MIN_TURN_DEG:
         scale_error = float(np.ptp(fit.line.size_range)) / 2
     if match.sense is Sense.OPPOSITE:
         findings.find_opposite(comparison, heading)
@@ -190,7 +198,8 @@ def _find_in_course(
 
     # Wind and current move a course, so only a steady slide counts.
     is_steady = fit.line.is_known and abs(figures.drift_deg_per_min or 0) > DRIFT_DEG
-    if fit.slide.is_drift and is_steady and has_many_chords and match.sense is not Sense.UNKNOWN:
+    is_steady = is_steady and has_many_chords and match.sense is not Sense.UNKNOWN
+    if fit.slide.is_drift and (is_steady or match.is_sliding):
         findings.find_drift(comparison, heading, fit)
 
 
@@ -249,14 +258,14 @@ def match_course(heading: Series, chords: Chords) -> CourseMatch:
         return CourseMatch(metres, len(chords.starts))
     along = chords.headings(heading)
     courses = np.angle(chords.vectors, deg=True)
-    sense = _sense(along, courses)
+    sense, slide = _sense_and_slide(along, courses)
     sign = -1 if sense is Sense.OPPOSITE else 1
 
     angles = courses - sign * along.values
-    local = _local_axis(angles)
+    local = _local_axis(angles - slide) + slide
     off_axis = wrapped(2 * (angles - local)) / 2
     is_following = np.abs(off_axis) <= _NEAR_DEG
-    match = CourseMatch(metres, len(courses), sense)
+    match = CourseMatch(metres, len(courses), sense, bool(slide.any()))
     if is_following.mean() < MIN_FOLLOWING_SHARE:
         return match
 
@@ -273,7 +282,7 @@ def match_course(heading: Series, chords: Chords) -> CourseMatch:
         return replace(mean, values=np.column_stack([mean.values, course]))
 
     match = replace(match, fit=fit_heading(pair_at), forward_share=forward_share)
-    if match.fit and sense is not Sense.OPPOSITE:
+    if match.fit and sense is not Sense.OPPOSITE and not match.is_sliding:
         pair = match.fit.pair.values
         return replace(match, offset=mean_offset(pair[:, 1] - pair[:, 0]))
     return match
@@ -292,13 +301,35 @@ def mean_offset(angles: np.ndarray) -> Offset | None:
     return Offset(degrees, math.hypot(uncertainty, _MIN_UNCERTAINTY_DEG), float(errors.std()))
 
 
-def _sense(heading: Series, courses: np.ndarray) -> Sense:
+def _sense_and_slide(heading: Series, courses: np.ndarray) -> tuple[Sense, np.ndarray]:
+    """Return the sense, and the steady slide of the course against the heading, or zeros."""
+    times, headings = heading.times - heading.times[0], heading.values
+    angles = np.array([courses - headings, courses + headings])  # for either sense
+    rates = np.array([_steady_rate(times, each) for each in angles])
+    is_fast = np.abs(rates) * DRIFT_SECONDS > DRIFT_DEG
+    slides = np.outer(rates * is_fast, times)
+    plain = min(_unsteadiness(times, each, with_front=False) for each in angles)
+    left = np.array([
+        _unsteadiness(times, each, with_front=False) for each in angles - np.outer(rates, times)])
+    # A heading that stands still while the course turns may be a drone's.
+    is_better = left.min() < _MAX_SLIDE_REMAINDER * min([plain, *left[~is_fast]])
+    if is_better and len(times) >= _MIN_SLIDING_CHORDS and np.ptp(headings) >= MIN_TURN_DEG:
+        headings = headings - _steady_rate(times, headings) * times  # which shows no sense
+    else:
+        slides *= 0
+    sense = _sense(times, headings, courses, *(angles - slides))
+    return sense, slides[int(sense is Sense.OPPOSITE)]
+
+
+def _sense(
+    times: np.ndarray, headings: np.ndarray, courses: np.ndarray, same: np.ndarray,
+    opposite: np.ndarray,
+) -> Sense:
     """Return with which sign the heading keeps a steadier angle to the course, if it is clear."""
-    times, headings = heading.times, heading.values
     if not (_has_two_directions(courses) and _has_two_directions(headings)):
         return Sense.UNKNOWN
-    lead = _steadiness(times, courses - headings) - _steadiness(times, courses + headings)
-    perfect_lead = _steadiness(times, 0 * headings) - _steadiness(times, 2 * headings)
+    lead = _unsteadiness(times, opposite) - _unsteadiness(times, same)
+    perfect_lead = _unsteadiness(times, 2 * headings)
     if perfect_lead < _MIN_PERFECT_LEAD:
         return Sense.UNKNOWN
     if lead > _MIN_SAME_LEAD * perfect_lead:
@@ -314,14 +345,29 @@ def _has_two_directions(degrees: np.ndarray) -> bool:
     return bool(np.sum(crossing >= _MIN_CROSSING_DEG) >= _MIN_CROSSING_CHORDS)
 
 
-def _steadiness(times: np.ndarray, degrees: np.ndarray) -> float:
-    """Return how alike angles are to others within a minute. A slow drift hardly lowers this."""
-    total = 0.0
+def _changes(times: np.ndarray, degrees: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield the seconds and the changes between chords within a minute, from near to far."""
     for step in 1, 2, 4, 8, 16, 32:
-        is_near = times[step:] - times[:-step] <= DRIFT_SECONDS
-        changes = np.radians(degrees[step:] - degrees[:-step])[is_near]
-        total += np.sum(np.cos(changes) + np.cos(2 * changes))  # reversing leaves the second alone
+        seconds = times[step:] - times[:-step]
+        is_near = seconds <= DRIFT_SECONDS
+        if is_near.any():
+            yield seconds[is_near], (degrees[step:] - degrees[:-step])[is_near]
+
+
+def _unsteadiness(times: np.ndarray, degrees: np.ndarray, with_front: bool = True) -> float:
+    """Return how unlike angles are to others within a minute. Only the front shows reversing."""
+    total = 0.0
+    for _, changes in _changes(times, np.radians(degrees)):
+        total += np.sum(1 - np.cos(2 * changes) + with_front * (1 - np.cos(changes)))
     return total
+
+
+def _steady_rate(times: np.ndarray, degrees: np.ndarray) -> float:
+    """Return the usual rate of an axis. Near chords give it roughly, and far ones refine that."""
+    rate = 0.0
+    for seconds, changes in _changes(times, degrees):
+        rate += float(np.median(wrapped(2 * (changes - rate * seconds)) / 2 / seconds))
+    return rate
 
 
 def _local_axis(degrees: np.ndarray) -> np.ndarray:

@@ -187,6 +187,33 @@ def test_a_heading_that_turns_otherwise_gets_no_offset(errors, found):
     assert 'mostly moves forwards' in result.notes[0]
 
 
+@pytest.mark.parametrize('drift', [135, -70, 300])
+@pytest.mark.parametrize('make', [
+    lambda: rover(0), lambda: follow([(120, 3, 0)]), lambda: follow([(120, 3, 4)]),
+    lambda: follow([(25, 1.5, 0), (6, 1, 30), (25, 1.5, 0), (6, 1, -30)] * 3)],
+    ids=['slow', 'straight', 'circling', 'mowing'])
+def test_a_steady_slide_is_drift_on_any_track(make, drift):
+    drive = make()
+    result = against_fixes(drive.heading(rate=5, drift=drift), drive.fixes(rate=2))
+    assert codes(result) == [Code.DRIFT] and result.figures.offset_deg is None
+    slide = result.slide
+    assert slide.degrees / (slide.end - slide.start) * 60 == pytest.approx(drift, rel=0.4)
+
+
+def test_a_fast_slide_that_has_not_yet_added_up_gets_no_offset():
+    drive = follow([(14, 10, 0), (4, 10, 20), (14, 10, 0)])
+    result = judged(drive, drift=60, offset=30)
+    assert (result.outcome, result.figures.offset_deg) == ('undecided', None)
+    assert result.figures.drift_deg_per_min == pytest.approx(60, abs=1)
+
+
+def test_a_noisy_course_in_a_steady_turn_gives_no_scale():
+    for seed in range(10):
+        drive = follow([(120, 3, 4)], seed)
+        result = against_fixes(drive.heading(rate=5), drive.fixes(rate=2, wander=4, noise=0.5))
+        assert (codes(result), result.figures.scale) == ([], None), seed
+
+
 def test_a_slow_drift_over_a_long_way_leaves_no_offset():
     result = judged(car(0, 240), drift=40)
     assert result.outcome == 'undecided' and 'no offset fits' in result.notes[0]
