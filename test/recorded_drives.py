@@ -55,13 +55,16 @@ class RecordedDrive(Recording):
         ):
             point = {
                 'enu': (place.real, place.imag, 0), 'ned': (place.imag, place.real, 0),
-                'unity': (-place.imag, 0, place.real)}[axes]
-            pose = self.make(
-                'geometry_msgs/msg/Pose', self.make('geometry_msgs/msg/Point', *point),
-                self.quaternion(q=q))
-            header = self.header(*stamp_of(time + clock), frame)
-            self._add(topic, time, 'geometry_msgs/msg/PoseStamped', header, pose)
+                'unity': (-place.imag, 0, place.real), 'y_up': (place.real, 0, -place.imag)}[axes]
+            self.add_pose(topic, time, point, q, clock, frame)
         return self
+
+    def add_pose(self, topic, time, point, q, clock=0.0, frame='odom'):
+        pose = self.make(
+            'geometry_msgs/msg/Pose', self.make('geometry_msgs/msg/Point', *point),
+            self.quaternion(q=q))
+        header = self.header(*stamp_of(time + clock), frame)
+        self._add(topic, time, 'geometry_msgs/msg/PoseStamped', header, pose)
 
     def add_fixes(self, topic='/fix', status=0):
         for time, (latitude, longitude) in zip(*self.drive.fixes(**EXACT), strict=True):

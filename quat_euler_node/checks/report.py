@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+from quat_euler_node.checks.references.fit import Line
 from quat_euler_node.checks.references.timelines import Reference
 from quat_euler_node.checks.series import Series, Slide, TimeBase
 from quat_euler_node.core.quaternions import Triple
@@ -53,6 +54,7 @@ class Report:
     caveats: list[str] = field(default_factory=list)  # what was not checked, or is worth knowing
     heading_error_deg: float | None = None
     is_heading_confirmed: bool = False  # the heading turned, and the gyro agreed
+    has_gravity: bool = False  # an accelerometer showed which way is up
     is_final: bool = False  # more motion is unlikely to change the result
     turning_seconds: float = 0.0
     up_in_sensor: Triple | None = None  # the mean of the world's up; None if it is in doubt
@@ -117,6 +119,8 @@ class Comparison(Report):
     is_overruled: bool = False  # it found an offset, and a surer reference speaks for it
     has_jumps: bool = False  # the heading stepped where the reference did not
     pair: Series | None = None  # the yaw of the input and of the reference, where both are known
+    line: Line | None = None  # through the turns of that pair
+    mirror_offset_deg: float | None = None  # the yaw plus an opposite course, if that is steady
     slide: Slide | None = None  # the drift that was found
 
     @property

@@ -129,7 +129,7 @@ def _listen(arguments: argparse.Namespace, settings: Settings, signals: StopSign
         feed.survey()
         report = evidence.report_so_far()
         readout.show(f'{source.counts.converted:,} samples, {_progress(report)}')
-        return report.is_final and not any(each.needs_more for each in report.against)
+        return report.is_final
 
     with Readout(period=2.0, file=sys.stderr) as readout:
         listener.run(tick, arguments.seconds or (_SECONDS_AGAINST if against else _SECONDS))

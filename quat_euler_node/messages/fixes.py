@@ -16,7 +16,7 @@ class Fix(NamedTuple):
 
     sec: int
     nanosec: int
-    status: int  # negative if there is no fix, or if that is not known
+    status: int  # -1 if there is no fix, and -2 if that is not known
     latitude: float  # in degrees
     longitude: float
 

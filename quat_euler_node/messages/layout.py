@@ -17,8 +17,12 @@ NO_STAMP = 0, 0
 _MAX_FRAMES = 1000
 
 # What lies beside a quaternion in the standard messages, and so in those modelled on them:
-# the role, how the quaternion's path ends, and what replaces that end.
+# the role, how the quaternion's path ends, and what replaces that end. A later row wins.
 _COMPANIONS = (
+    ('angular_velocity', 'quaternion', 'gyroscope'),  # as Unitree's robots have them
+    ('acceleration', 'quaternion', 'accelerometer'),
+    ('angular_velocity', 'orientation', 'gyroscope'),
+    ('acceleration', 'orientation', 'accelerometer'),
     ('orientation_flag', 'orientation', 'orientation_covariance'),
     ('covariance', 'orientation', 'orientation_covariance'),
     ('covariance', 'pose.orientation', 'covariance'),

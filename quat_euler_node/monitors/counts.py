@@ -125,14 +125,14 @@ class LengthMonitor(Monitor):
             del lengths[:self.GROUP]
 
     def problems(self, context: Context) -> Iterator[Problem]:
-        """Yield a doubt while the length varies, and else a note once it has been off."""
+        """Yield a doubt while the length varies, and a note once it has been off."""
         counts = self._counts
         if self._longest > self.MAX_RATIO * self._shortest:
             yield Problem(Code.NOT_UNIT, State.DOUBTFUL, (
                 'The four numbers are no quaternion: their length varies from '
                 f'{self._shortest:.3g} to {self._longest:.3g}. The driver may put roll, pitch and '
                 'yaw in x, y and z. No setting fixes that; convert them in the driver.'))
-        elif counts.not_normalized:
+        if counts.not_normalized:
             yield Problem(Code.NOT_NORMALIZED, State.OK, (
                 'The quaternion is not normalized: its length is off by over 1% '
                 f'({counts.not_normalized:,} of {counts.samples:,} messages). These samples are '

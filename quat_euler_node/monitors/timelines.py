@@ -1,5 +1,6 @@
 """Monitors that report nothing, but keep a heading or a track for `check` to compare."""
 
+from collections import deque
 from functools import cache
 
 import numpy as np
@@ -25,6 +26,12 @@ _MAX_METRES = 1e8
 
 # Nearer to a pole of the earth than this, a course from north means little.
 _MAX_LATITUDE_DEG = 89.9
+
+# A NavSatFix's status. The other negative one, unknown, is left by drivers that never set it.
+_NO_FIX = -1
+
+# So many of the latest poses show which axis is vertical.
+_MAX_POSES = 2000
 
 
 class Recorder(Monitor):
@@ -77,9 +84,10 @@ class HeadingRecorder(Recorder):
         super().__init__(settings, columns=1)
 
     def _read(self, batch: Batch) -> np.ndarray:
-        return batch.angles
+        return np.hstack([batch.angles, batch.quaternions])
 
     def _select(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        self._timeline.fingerprints.add(rows[:, 3:])
         convention = CONVENTIONS[self.settings.convention]
         if not self.settings.degrees:
             rows = np.degrees(rows)
@@ -106,6 +114,21 @@ class TrackRecorder(Recorder):
         return kept, rows[kept]
 
 
+class PoseRecorder(Monitor):
+    """Keeps the position and the quaternion of the last sample of each batch, as they came."""
+
+    def __init__(self, settings: Settings) -> None:
+        """Start empty."""
+        super().__init__(settings)
+        self.poses: deque[tuple[float, ...]] = deque(maxlen=_MAX_POSES)
+
+    def observe(self, batch: Batch) -> None:
+        """Keep one pose, if it has a position."""
+        position = batch.last.position()
+        if position and max(map(abs, position)) < _MAX_METRES:
+            self.poses.append((*position, *normalized(batch.last.quaternion)))
+
+
 class FixRecorder:
     """Keeps the latitude and the unwrapped longitude of a receiver's valid fixes."""
 
@@ -129,11 +152,11 @@ class FixRecorder:
                 self.timeline()
 
     def timeline(self) -> Timeline:
-        """Return the fixes that have a status and a new position."""
+        """Return the fixes that have a new position."""
         sec, nanosec, status, latitude, longitude = np.array(self._fixes, float).reshape(-1, 5).T
         arrivals = np.array(self._arrivals)
         self._fixes, self._arrivals = [], []
-        is_valid = (status >= 0) & (np.abs(latitude) <= _MAX_LATITUDE_DEG)
+        is_valid = (status != _NO_FIX) & (np.abs(latitude) <= _MAX_LATITUDE_DEG)
         is_valid &= (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
         valid = np.flatnonzero(is_valid)
         self.valid += len(valid)

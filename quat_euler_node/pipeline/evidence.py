@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from quat_euler_node.checks.mount import mount_hints
+from quat_euler_node.checks.mount import axes_hints, mount_hints
 from quat_euler_node.checks.references.combine import combine, compare_all
 from quat_euler_node.checks.references.timelines import Heading, Reference, ReferenceKind
-from quat_euler_node.checks.report import Reason, Report
+from quat_euler_node.checks.report import Report
 from quat_euler_node.core.conventions import NAMED
 from quat_euler_node.frames.buffer import Buffer
 from quat_euler_node.monitors.counts import Counts, DropMonitor
 from quat_euler_node.monitors.monitor import Context
-from quat_euler_node.monitors.timelines import FixRecorder, HeadingRecorder, TrackRecorder
+from quat_euler_node.monitors.timelines import (
+    FixRecorder,
+    HeadingRecorder,
+    PoseRecorder,
+    TrackRecorder,
+)
 from quat_euler_node.pipeline.candidates import Candidate, Candidates, TopicType
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.problems import Code, Problem
@@ -61,8 +66,8 @@ class _Witness(NamedTuple):
             self.recorder.timeline()
             if self.recorder.messages and not self.recorder.valid:
                 return (
-                    f'None of its {self.recorder.messages:,} messages has a fix: their status is '
-                    'negative, or they hold no position.')
+                    f'None of its {self.recorder.messages:,} messages has a fix: their status '
+                    'says so, or they hold no position.')
         elif self.counts and self.counts.dropped and not self.counts.converted:
             drops = DropMonitor(Settings(), self.counts).problems(Context(now=0.0))
             return ' '.join(['It has no valid sample.', *(drop.text for drop in drops)])
@@ -83,16 +88,20 @@ class Evidence:
         if (against or keeps_heading) and self._input.settings.convention in NAMED:
             self._heading = HeadingRecorder(self._input.settings)
             self._input.pipeline.monitors.append(self._heading)
+        self._poses = PoseRecorder(self._input.settings)
+        self._input.pipeline.monitors.append(self._poses)
         self._witnesses = [self._follow(each) for each in self._candidates().choose(against)]
 
     def heading(self) -> Heading | None:
         """Return the input's heading so far, if that is kept."""
         if not self._heading:
             return None
-        settings = self._input.settings
+        settings, axes = self._input.settings, self._input.calibration.axes
+        if settings.inverse or any(self._input.converter.settings.mount_rpy_deg):
+            axes = ''
         return Heading(
             self._feed.topic, self._heading.timeline(), NAMED[settings.convention],
-            settings.heading_offset_deg, settings.tare)
+            settings.heading_offset_deg, settings.tare, axes)
 
     def report_so_far(self) -> Report:
         """Judge the input by itself, and by each reference."""
@@ -102,11 +111,8 @@ class Evidence:
             # All else would be only its effect, and any advice would mislead.
             own, heading = Report(is_final=True), None
         if heading:
-            own_findings = {finding.code for finding in own.findings}
-            if Reason.BIAS_OR_DRIFT in own.reasons:
-                own_findings.add(Code.DRIFT)
             references = [witness.reference() for witness in self._witnesses]
-            against = compare_all(heading, references, own_findings)
+            against = compare_all(heading, references, own)
         return combine(own, against, problems)
 
     def report(self) -> Report:
@@ -122,9 +128,10 @@ class Evidence:
         report, source = self.report_so_far(), self._input
         assert source.last, 'a sample has come'
         report.topic = self._feed.topic
-        report.hints = mount_hints(
-            report.up_in_sensor, source.calibration.axes, source.converter.settings.mount_rpy_deg,
-            source.last.view.sensor or source.last.view.frame, self._feed.static_tf())
+        axes, view = source.calibration.axes, source.last.view
+        report.hints = axes_hints(self._poses.poses, axes) or mount_hints(
+            report.up_in_sensor, axes, source.converter.settings.mount_rpy_deg,
+            view.sensor or view.frame, self._feed.static_tf())
         if report.hints and 'heading_offset_deg' in report.settings:
             report.hints.append(
                 'A mount can change the heading. So set the mount first, and then check the '

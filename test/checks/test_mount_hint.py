@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from motions import about, product
-from quat_euler_node.checks.mount import mount_hints
+from quat_euler_node import euler_from_quaternion, quaternion_from_euler
+from quat_euler_node.checks.mount import axes_hints, mount_hints
+from quat_euler_node.core.quaternions import conjugate, rotate
 from quat_euler_node.frames.buffer import Buffer
 from quat_euler_node.frames.transform import Transform
 
@@ -33,9 +35,42 @@ def rolled(degrees):
 @pytest.mark.parametrize(('up', 'expected'), [
     (None, []), ((0, 0, 1), []), ((0, 0, -1), ['180,0,0']), ((0, 1, 0), ['90,0,0']),
     ((0, -1, 0), ['-90,0,0']), ((-1, 0, 0), ['0,90,0']), ((1, 0, 0), ['0,-90,0']),
-    (rolled(64), []), (rolled(66), ['90,0,0']), ((0, 0.3, 0), [])])
-def test_gravity_gives_the_mount_in_right_angles(up, expected):
+    (rolled(59), []), (rolled(66), ['66,0,0']), (rolled(88.1), ['90,0,0']),
+    (rolled(-177), ['-177,0,0']), ((0, 0.3, 0), [])])
+def test_gravity_gives_the_mount_and_rounds_only_two_degrees(up, expected):
     assert mounts(up) == expected
+
+
+@pytest.mark.parametrize('frame', ['imu', OPTICAL])
+def test_any_mount_on_its_side_or_back_is_levelled(frame):
+    for angles in np.random.default_rng(0).uniform(-180, 180, (200, 3)):
+        q = quaternion_from_euler(angles, 'rpy', degrees=True)
+        up = rotate(conjugate(q), (0, 0, 1))
+        hinted = mounts(up, frame=frame)
+        assert len(hinted) == (up[2] < 0.5)
+        for mount in hinted:
+            _, *tilt = euler_from_quaternion(q, degrees=True, mount_rpy_deg=mount)
+            assert np.abs(tilt).max() <= 2.05
+
+
+def test_a_camera_that_looks_down_a_little_gets_that_pitch():
+    up = 0, -math.cos(math.radians(20)), -math.sin(math.radians(20))
+    assert mounts(up, frame=OPTICAL) == ['-110,0,-90']
+
+
+def poses(axis=1, turn=90, travel=(2, 0.1, 1)):
+    share = np.linspace(0, 1, 20)
+    quaternions = about(axis, 2.5 + share * np.radians(turn))
+    return np.hstack([np.outer(share, travel), quaternions]).tolist()
+
+
+@pytest.mark.parametrize(('kept', 'axes', 'is_hinted'), [
+    (poses(), 'enu', True), (poses(turn=-400), 'ned', True), (poses(), 'y_up', False),
+    (poses(), 'optical', False), (poses(axis=2), 'enu', False), (poses(turn=70), 'enu', False),
+    (poses(travel=(2, 0.6, 1)), 'enu', False), (poses(travel=(2, 0, 0.2)), 'enu', False),
+    ([], 'enu', False)])
+def test_turns_about_y_and_travel_across_it_name_y_up(kept, axes, is_hinted):
+    assert ['--axes y_up' in hint for hint in axes_hints(kept, axes)] == [True] * is_hinted
 
 
 def test_the_hint_says_that_gravity_cannot_give_the_yaw():

@@ -128,3 +128,14 @@ def test_no_doubt_of_a_monitor_vanishes(code):
     (State.DROPPING, INCONSISTENT), (State.OK, CONSISTENT)])
 def test_a_monitor_s_finding_counts_in_any_state_but_ok(state, verdict):
     assert report(problems=[Problem(Code.NOT_UNIT, state, 'Look.')]).verdict is verdict
+
+
+@pytest.mark.parametrize(('outcome', 'uncertainty', 'is_final'), [
+    ('agrees', 2.9, True), ('agrees', 3.1, False), ('agrees', None, True),
+    ('undecided', 1, False)])
+def test_a_live_check_goes_on_until_an_offset_is_known_to_3_degrees(
+    outcome, uncertainty, is_final,
+):
+    against = [result(), result(outcome, ReferenceKind.GNSS, offset_uncertainty_deg=uncertainty)]
+    assert combine(Report(is_final=True), against, []).is_final == is_final
+    assert not combine(Report(), against, []).is_final

@@ -165,3 +165,28 @@ def test_angles_in_the_fields_are_no_quaternion_and_nothing_else(cli, tmp_path, 
     assert [finding['kind'] for finding in found['findings']] == ['not_unit']
     assert (found['verdict'], found['settings'], found['hints']) == ('inconsistent', {}, [])
     assert 'doubtful: The four numbers are no quaternion' in cli('export', path).err
+
+
+@pytest.mark.parametrize(('order', 'settings'), [('wxyz', {}), ('xyzw', {'order': 'wxyz'})])
+def test_the_arrays_of_a_legged_robot_get_every_test(cli, tmp_path, order, settings):
+    name, recording, run = 'legs/msg/State', Recording(), simulate('hand', 0)
+    recording.define(
+        'legs/msg/Imu', 'float32[4] quaternion\nfloat32[3] gyroscope\nfloat32[3] accelerometer')
+    recording.define(name, 'uint32 tick\nlegs/Imu imu_state')
+    for time, *arrays in zip(run.times, np.roll(run.q, 1, 1), run.gyro, run.force, strict=True):
+        imu = recording.make('legs/msg/Imu', *map(np.float32, arrays))
+        recording.add('/state', recording.make(name, 1, imu), recorded=round(time * 1e9))
+    result = cli('check', recording.write(tmp_path / 'bag'), '--order', order, '--json')
+    found = json.loads(result.out)
+    assert (result.status, found['settings']) == (3 * bool(settings), settings)
+    assert 'The acceleration is usually' in found['evidence'][-1]
+
+
+@pytest.mark.parametrize('step', [100, 1_700_000_000])
+def test_a_step_of_the_clock_is_no_duration(cli, tmp_path, step):
+    run = simulate('hand', 0, seconds=40, rate=20)
+    elapsed = run.times - run.times[0]
+    stamps = ((1 + elapsed + step * (elapsed > 17)) * 1e9).astype(int)
+    path = Recording().add_run(run, stamps=stamps).write(tmp_path / 'bag')
+    found = json.loads(cli('check', path, '--json').out)
+    assert found['verdict'] == 'consistent' and found['evidence'][0].endswith(' in 40 s.')

@@ -2,10 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from drives import EXACT, corners
-from recorded_drives import RecordedDrive
+from recorded_drives import RecordedDrive, imu_rows
 from recordings import Recording, needs_bags, storage_file
 
 pytestmark = needs_bags
@@ -224,3 +225,33 @@ def test_a_failure_leaves_an_old_plot_alone(cli, robot_bag, tmp_path, name, flag
     result = cli('check', robot_bag, '--plot', path, *flags)
     assert result.status == 1 and words in result.err
     assert path.read_text() == 'old' and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_pose_that_repeats_an_imu_at_other_stamps_is_a_copy(check, tmp_path):
+    recording = drive()
+    times, quaternions, _, _ = imu_rows(corners(), rate=13)  # with the same random numbers
+    recording.add_imu(rate=13)
+    for time in np.arange(times[0], times[-1], 0.3):
+        latest = quaternions[np.searchsorted(times, time, 'right') - 1]
+        recording.add_pose('/pose', time, (0, 0, 0), latest)
+    report = check(recording.write(tmp_path / 'bag'), '--topic', '/pose', '--against', '/imu')
+    (against,) = report['against']
+    assert (report['verdict'], against['outcome']) == ('undecided', 'copies')
+    assert against['scatter_deg'] > 0.2  # too much to show it
+
+
+@pytest.mark.parametrize('convention', ['hab', 'aviation'])
+def test_a_compass_sent_as_yaw_is_consistent_with_the_advised_axes(check, tmp_path, convention):
+    path = drive().add_poses(axes='ned', wander=0).add_fixes().write(tmp_path / 'bag')
+    words = [path, '--against', '/fix', '--convention', convention]
+    report = check(*words)
+    assert (report['kinds'], report['settings']) == (['opposite'], {'axes': 'ned'})
+    assert check(*words, *report['arguments'])['verdict'] == 'consistent'
+    assert check(*words, '--mount-rpy-deg', '0,0,10')['settings'] == {}
+
+
+def test_a_pose_with_y_up_gets_the_hint_until_it_is_followed(check, tmp_path):
+    path = drive().add_poses(axes='y_up').write(tmp_path / 'bag')
+    assert '--axes y_up' in check(path)['hints'][0]
+    report = check(path, '--axes', 'y_up', '--against', '/pose')
+    assert (report['verdict'], report['hints']) == ('consistent', [])

@@ -37,7 +37,7 @@ def report_of(*references, convention='hab', gyro_drift=None, **errors):
         verdict.gyro = replace(own, values=own.values + 77 - gyro_drift * (own.times - START))
         verdict.findings.append(Problem(Code.DRIFT, State.DOUBTFUL, 'It slides. Look at it.'))
         verdict.events.append(Event(Code.DRIFT, START + 10, START + 40))
-    return combine(verdict, compare_all(heading, references, set()), []), heading
+    return combine(verdict, compare_all(heading, references, Report()), []), heading
 
 
 @pytest.mark.parametrize(('convention', 'sign', 'start'), [('hab', 1, 0), ('aviation', -1, 90)])
@@ -94,3 +94,13 @@ def test_a_healthy_difference_looks_flat():
     assert 'it wanders by 32° against /odom' in [text.get_text() for text in wandering.texts]
     (text,) = draw(*report_of()).axes[1].texts
     assert 'nothing to compare' in text.get_text()
+
+
+def test_a_step_of_the_clock_takes_no_room():
+    times, values = DRIVE.heading(**EXACT)
+    samples = times, values, times - (START - 5) * (times < START + 20)
+    heading = heading_of(samples)
+    reference = Reference('/odom', ReferenceKind.ORIENTATION, timeline(*samples))
+    curves = make_curves(Report(against=compare_all(heading, [reference], Report())), heading)
+    assert curves.heading.times[-1] == pytest.approx(49, abs=0.3)
+    assert curves.references[0].values.times[-1] == pytest.approx(48.5, abs=0.7)

@@ -1,10 +1,13 @@
 """Finding the quaternion by inspecting a type."""
 
+import struct
+
 from geometry_msgs.msg import Pose, PoseArray, Quaternion, Twist
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
 import pytest
 from std_msgs.msg import Float64MultiArray
 
+from inputs import make_input
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.schema import Array, Struct, format_path, from_class, load_class
 from quat_euler_node.settings import SettingError, Settings
@@ -69,3 +72,13 @@ def test_type_names(name):
 def test_a_type_that_is_not_installed(name):
     with pytest.raises(SettingError, match=f'{name} is not installed'):
         load_class(name)
+
+
+def test_a_gyroscope_and_an_accelerometer_beside_a_quaternion_are_read():
+    three, four = Array('float32', 3), Array('float32', 4)
+    fields = {'quaternion': four, 'gyroscope': three, 'accelerometer': three}
+    source = make_input(Struct('legs/msg/Imu', fields), order='wxyz', convention='rpy')
+    source.topic.feed(b'\0\1\0\0' + struct.pack('<10f', 1, 0, 0, 0, 0.25, 0.5, 1, 0, 0, 9.75))
+    sample = source.last
+    assert source.rates(sample) == pytest.approx((0.25, 0.5, 1))
+    assert tuple(sample.view.acceleration(sample.data)) == (0, 0, 9.75)

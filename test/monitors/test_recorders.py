@@ -103,11 +103,12 @@ def fixes_kept(*batches):
     return recorder, timeline
 
 
-def test_fixes_with_no_status_or_no_position_are_left_out():
+def test_fixes_with_no_fix_or_no_position_are_left_out():
     recorder, timeline = fixes_kept([
-        fix(1, status=-1), fix(2, status=-2), fix(3, math.nan), fix(4, 51, math.inf), fix(5, 0, 0),
+        fix(1, status=-1), fix(2, 95), fix(3, math.nan), fix(4, 51, math.inf), fix(5, 0, 0),
         fix(6, -89.95), fix(7, 51, 361), fix(8)[:40], b'\x00\x03' + fix(9)[2:]], [
-        fix(10, 0, 1, status=2), fix(11, -89.85, 0), fix(12, -89.85, 0)], [fix(13, -89.85, 0)])
+        fix(10, 0, 1, status=2), fix(11, -89.85, 0, status=-2), fix(12, -89.85, 0)],
+        [fix(13, -89.85, 0)])
     series = timeline.series(TimeBase.STAMPS)
     assert (recorder.messages, recorder.valid) == (13, 4)
     assert series.values.tolist() == [[0, 1], [-89.85, 0]]

@@ -203,6 +203,7 @@ class _Summary:
             verdict.evidence.append(
                 f"While it turns, its rate differs from the gyro's by {rates}.")
         if selection.gravity_windows:
+            verdict.has_gravity = True
             if selection.agreement is Agreement.FITS:
                 given = best
             angles = _both(given.tilt_error, best.tilt_error, '°')

@@ -25,7 +25,7 @@ from quat_euler_node.checks.imu.windows import (
     summarize,
     window_edges,
 )
-from quat_euler_node.checks.series import TimeBase
+from quat_euler_node.checks.series import MAX_GAP, TimeBase
 
 # Windows are worked on in blocks of about this many, because each call of numpy has a price.
 BLOCK_WINDOWS = 10
@@ -111,7 +111,8 @@ class Tracker:
             self.gyro_data = GyroData.TOO_SLOW
             if windows.is_whole.any():
                 self.gyro_data = GyroData.USABLE
-        self.seconds += float(samples.times[-1] - samples.times[0])
+        intervals = np.diff(samples.times)  # a long one is a gap, or a step of the clock
+        self.seconds += float(intervals[intervals <= MAX_GAP].sum())
         self.gravity.observe(windows)
 
         detectors = self.detectors

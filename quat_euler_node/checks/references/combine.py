@@ -5,9 +5,9 @@ from dataclasses import replace
 import math
 
 from quat_euler_node.checks.references.course import OFFSET_DEG, compare_with_course
+from quat_euler_node.checks.references.fit import MIN_TURN_DEG
 from quat_euler_node.checks.references.heading import compare_with_heading
 from quat_euler_node.checks.references.timelines import (
-    ClockChoice,
     Heading,
     Reference,
     ReferenceKind,
@@ -22,8 +22,17 @@ _HEADING_FAULTS = {
     Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP, Code.FROZEN, Code.DRIFT, Code.JUMP,
     Code.UNEXPLAINED}
 
-# And those whose setting changes the heading, and with it any offset.
-_CHANGES_HEADING = {Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP}
+# And those with which it may be misread, so that it may turn the wrong way or have another zero.
+_MISREADINGS = _HEADING_FAULTS - {Code.DRIFT, Code.JUMP} | {Code.TILT}
+
+# A compass is within this of true north nearly everywhere.
+_MAX_DECLINATION_DEG = 30.0
+
+# Each gives the other's heading mirrored: 90 degrees less the yaw.
+_MIRRORED_AXES = {'enu': 'ned', 'ned': 'enu'}
+
+# With a higher misfit than this, the turns of two topics have little to do with each other.
+_MAX_RELATED_MISFIT = 0.2
 
 # Doubts that mean that the samples are not one sensor's fresh estimates. Their agreement with a
 # gyro then proves nothing. The other doubts are about what the angles mean, which is not judged.
@@ -48,6 +57,7 @@ def combine(own: Report, against: Sequence[Comparison], problems: Sequence[Probl
         findings=[*findings, *(finding for each in (own, *against) for finding in each.findings)],
         evidence=[line for each in (own, *against) for line in each.evidence],
         doubts=[p for p in warnings if p.state is State.DOUBTFUL and not p.code.is_finding],
+        is_final=own.is_final and not any(each.needs_more for each in against),
         north=_about_north(against))
     report.caveats = [*_settle_the_gyro(report, own), *own.caveats]
     is_undermined = any(doubt.code in UNDERMINING for doubt in report.doubts)
@@ -57,20 +67,26 @@ def combine(own: Report, against: Sequence[Comparison], problems: Sequence[Probl
 
 
 def compare_all(
-    heading: Heading, references: Sequence[Reference], own_findings: set[Code],
+    heading: Heading, references: Sequence[Reference], own: Report,
 ) -> list[Comparison]:
-    """Compare a heading with each reference. At most one comparison advises an offset."""
+    """Compare a heading with each reference. `own` is the sensor's report by itself."""
     comparisons = [compare(heading, reference) for reference in references]
-    for comparison in comparisons:
-        if _turns_otherwise(comparison):
-            blame = _which_is_right(heading, comparison, comparisons, own_findings)
-            comparison.caveats.insert(0, blame)
+    is_faulty = any(map(own.has, _HEADING_FAULTS)) or Reason.BIAS_OR_DRIFT in own.reasons
+    may_be_misread = any(map(own.has, _MISREADINGS)) or Reason.CONTRADICTS_GRAVITY in own.reasons
+    opposite = [each for each in comparisons if each.has(Code.OPPOSITE)]
+    for comparison in filter(_turns_otherwise, comparisons):
+        blame = _which_is_right(heading, comparison, comparisons, is_faulty)
+        comparison.caveats.insert(0, blame)
+    # Other axes would contradict gravity, or a reference that turns alike.
+    if not (may_be_misread or own.has_gravity or any(map(_is_witness, comparisons))):
+        for comparison in opposite:
+            _name_mirrored_axes(heading, comparison)
     _keep_one_offset(comparisons)
     for comparison in filter(_has_offset, comparisons):
-        if own_findings & _CHANGES_HEADING:
-            _withhold_offset(
-                comparison, 'It gets no heading_offset_deg yet, since the other settings change '
-                'the heading. Check again with them.')
+        if may_be_misread or opposite:
+            _extend_finding(comparison, (
+                'It gets no heading_offset_deg yet, since the heading may be misread or turn the '
+                'wrong way. Settle that first, and check again.'))
         elif heading.is_tared:
             comparison.caveats.append(
                 'With tare, that heading_offset_deg holds only if the vehicle starts in the same '
@@ -83,37 +99,69 @@ def compare_all(
 
 
 def compare(heading: Heading, reference: Reference) -> Comparison:
-    """Compare a heading with a reference."""
-    choice = choose_clock(heading.timeline, reference.timeline)
-    comparison = Comparison(reference=reference, time_base=choice.clock)
-    yaw = heading.timeline.series(choice.clock).column(0)
-    other = reference.timeline.series(choice.clock)
+    """Compare a heading with one reference, on the clock that suits both."""
+    time_base, apart = choose_clock(heading.timeline, reference.timeline)
+    comparison = _compare_on(time_base, heading, reference)
+    if time_base is TimeBase.STAMPS or reference.kind is ReferenceKind.OWN_TRACK:
+        return comparison
+    both = f'{heading.topic} and {reference.topic}'
+    cause = f'The stamps of {both} cannot be compared: some are zero, stand still or go back.'
+    if not math.isnan(apart):
+        # One topic may instead arrive that much later. Only the motion tells which it is.
+        cause = f'{both} are stamped by different clocks, {apart:,.1f} s apart.'
+        comparison = min(comparison, _compare_on(TimeBase.STAMPS, heading, reference), key=_misfit)
+        line = comparison.line
+        if line and line.misfit > _MAX_RELATED_MISFIT and min(line.turned_deg) >= MIN_TURN_DEG:
+            comparison = Comparison(reference=reference, time_base=time_base)
+            comparison.leave_open(
+                f'The stamps of {both} are {apart:,.1f} s apart as they arrive, and their turns '
+                'match neither by stamp nor by arrival. Stamp both by one clock.')
+            return comparison
+    note = f'{cause} The times of arrival are used, so the lag includes the transport.'
+    if comparison.time_base is TimeBase.STAMPS:
+        note = f'One of {both} arrives {apart:,.1f} s after the other. Their stamps are used.'
+    comparison.caveats.append(note)
+    return comparison
+
+
+def _compare_on(time_base: TimeBase, heading: Heading, reference: Reference) -> Comparison:
+    comparison = Comparison(reference=reference, time_base=time_base)
+    yaw, other = heading.timeline.series(time_base).column(0), reference.timeline.series(time_base)
     if reference.kind is ReferenceKind.ORIENTATION:
         compare_with_heading(comparison, heading, yaw, other.column(0))
     else:
         compare_with_course(comparison, heading, yaw, other)
-    if choice.clock is TimeBase.ARRIVALS and reference.kind is not ReferenceKind.OWN_TRACK:
-        comparison.caveats.append(_describe_clocks(heading, reference, choice))
     return comparison
 
 
-def _describe_clocks(heading: Heading, reference: Reference, choice: ClockChoice) -> str:
-    both = f'{heading.topic} and {reference.topic}'
-    if math.isnan(choice.apart):
-        cause = f'The stamps of {both} cannot be compared: some are zero, stand still or go back.'
-    else:
-        cause = f'{both} are stamped by different clocks, {choice.apart:,.1f} s apart.'
-    return f'{cause} The times of arrival are used, so the lag includes the transport.'
+def _misfit(comparison: Comparison) -> float:
+    return comparison.line.misfit if comparison.line else math.inf
+
+
+def _name_mirrored_axes(heading: Heading, comparison: Comparison) -> None:
+    """Advise the axes for an opposite heading if they make it true, and else only name them."""
+    axes, offset = _MIRRORED_AXES.get(heading.axes), comparison.mirror_offset_deg
+    if not axes or comparison.reference.kind is ReferenceKind.OWN_TRACK:  # which they mirror too
+        return
+    if offset is not None and not heading.is_tared:
+        remainder = wrapped(offset - 90 - 2 * heading.sign * heading.offset_deg)
+        if abs(remainder) <= _MAX_DECLINATION_DEG:
+            del comparison.caveats[0]  # which of the two is right is no question then
+            _extend_finding(comparison, (
+                f'With axes {axes} it follows that course. If it also gives an attitude, lift the '
+                'nose: attitude must then rise.'), axes=axes)
+            return
+    if axes == 'ned':
+        comparison.caveats.append(
+            f'If {heading.topic} is a compass heading that is sent as yaw, it needs axes ned.')
 
 
 def _settle_the_gyro(report: Report, own: Report) -> list[str]:
     """Take out the sensor's own reasons that a reference settles, and say what that shows."""
     confirming = [each for each in report.against if _turns_alike(each) and not each.has_jumps]
-    # Its own track drifts with the heading.
     steady = [
-        each.reference.name for each in confirming
-        if each.reference.kind is not ReferenceKind.OWN_TRACK
-        and each.figures.drift_deg_per_min is not None
+        each.reference.name for each in filter(_is_witness, confirming)
+        if each.figures.drift_deg_per_min is not None
         and abs(each.figures.drift_deg_per_min) <= _MAX_STEADY_DRIFT]
     notes = []
     if confirming and report.reasons.pop(Reason.NO_GYRO, ''):
@@ -158,21 +206,21 @@ def _turns_alike(comparison: Comparison) -> bool:
     return comparison.outcome == 'agrees' or _has_offset(comparison)
 
 
+def _is_witness(comparison: Comparison) -> bool:
+    """Return whether it speaks for the heading. A topic's own track mostly comes from that."""
+    return _turns_alike(comparison) and comparison.reference.kind is not ReferenceKind.OWN_TRACK
+
+
 def _which_is_right(
-    heading: Heading, comparison: Comparison, comparisons: list[Comparison],
-    own_findings: set[Code],
+    heading: Heading, comparison: Comparison, comparisons: list[Comparison], is_faulty: bool,
 ) -> str:
     """Say which of two that disagree is at fault, as far as something else tells."""
     topic, reference = heading.topic, comparison.reference
-    # A topic's own track is mostly computed from its heading, so it is no witness.
-    others = [
-        other for other in comparisons
-        if other is not comparison and other.reference.kind is not ReferenceKind.OWN_TRACK]
-    for_input = [other.reference.name for other in others if _turns_alike(other)]
+    others = [other for other in comparisons if other is not comparison]
+    for_input = [other.reference.name for other in others if _is_witness(other)]
     against_input = [
         other.reference.name for other in others
         if _turns_otherwise(other) and _support_each_other(heading, comparison, other)]
-    is_faulty = bool(own_findings & _HEADING_FAULTS)
 
     if for_input and not (against_input or is_faulty):
         return (
@@ -237,6 +285,7 @@ def _offset_of(comparison: Comparison) -> tuple[float, float]:
     return offset, uncertainty
 
 
-def _withhold_offset(comparison: Comparison, reason: str) -> None:
-    (finding,) = comparison.findings
-    comparison.findings = [replace(finding, text=f'{finding.text} {reason}', fix={})]
+def _extend_finding(comparison: Comparison, text: str, **settings: object) -> None:
+    """Add to the text of the first finding, and replace its settings."""
+    first = comparison.findings[0]
+    comparison.findings[0] = replace(first, text=f'{first.text} {text}', fix=settings)

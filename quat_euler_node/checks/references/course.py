@@ -118,7 +118,7 @@ class CourseMatch:
     is_sliding: bool = False  # the angle between the two changes at a steady rate
     fit: HeadingFit | None = None  # None if there are too few chords, or if they do not follow
     forward_share: float = 1.0
-    offset: Offset | None = None  # None if the angle between the two is not steady
+    offset: Offset | None = None  # from the heading, negated if opposite; None if not steady
 
     @property
     def has_enough_chords(self) -> bool:
@@ -181,11 +181,12 @@ def _find_in_course(
     fit, has_many_chords = match.fit, match.chords >= _MIN_CHORDS
     assert fit, 'the heading follows the course'
     scale_error = math.inf
-    # If only the course changes its rate of turn, that may be its noise.
-    if has_many_chords and period <= _MAX_PERIOD and fit.line.turned_deg[0] >= MIN_TURN_DEG:
+    if has_many_chords and period <= _MAX_PERIOD:
         scale_error = float(np.ptp(fit.line.size_range)) / 2
     if match.sense is Sense.OPPOSITE:
         findings.find_opposite(comparison, heading)
+        if match.offset:
+            comparison.mirror_offset_deg = match.offset.degrees
     elif match.sense is Sense.SAME and scale_error < _MAX_SCALE_ERROR:
         findings.find_scale(comparison, heading, fit)
     figures = comparison.figures
@@ -281,10 +282,10 @@ def match_course(heading: Series, chords: Chords) -> CourseMatch:
         mean = used.headings(heading, lag)
         return replace(mean, values=np.column_stack([mean.values, course]))
 
-    match = replace(match, fit=fit_heading(pair_at), forward_share=forward_share)
-    if match.fit and sense is not Sense.OPPOSITE and not match.is_sliding:
+    match = replace(match, fit=fit_heading(pair_at, is_course=True), forward_share=forward_share)
+    if match.fit and not match.is_sliding:
         pair = match.fit.pair.values
-        return replace(match, offset=mean_offset(pair[:, 1] - pair[:, 0]))
+        return replace(match, offset=mean_offset(pair[:, 1] - sign * pair[:, 0]))
     return match
 
 

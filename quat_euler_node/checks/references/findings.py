@@ -13,7 +13,7 @@ HUGE_SCALE = 20.0
 
 def take_figures(comparison: Comparison, heading: Heading, fit: HeadingFit) -> None:
     """Put the figures that a fit determines into a comparison, in the convention in use."""
-    comparison.pair = fit.pair
+    comparison.pair, comparison.line = fit.pair, fit.line
     comparison.figures = Figures(lag_s=fit.lag_s, scatter_deg=fit.scatter_deg)
     if fit.line.is_known and abs(fit.line.scale) <= HUGE_SCALE:
         comparison.figures.scale = fit.line.scale

@@ -107,7 +107,7 @@ class HeadingFit:
     slide: Slide  # the largest, with the scale that makes it smallest among those that fit
 
 
-def fit_heading(pair_at: Pairing) -> HeadingFit | None:
+def fit_heading(pair_at: Pairing, is_course: bool = False) -> HeadingFit | None:
     """Fit the model, or return None if the two have too little time in common."""
     lag = _find_lag(pair_at)
     pair = pair_at(lag or 0.0)
@@ -115,6 +115,8 @@ def fit_heading(pair_at: Pairing) -> HeadingFit | None:
     if pair.is_joined.sum() < MIN_TURNS:
         return None
     line = fit_line(pair)
+    if is_course:  # whose noise would count as turning
+        line = line._replace(turned_deg=(line.turned_deg[0], min(line.turned_deg)))
     if line.is_known:
         scale, scales = line.scale, math.copysign(1, line.scale) * np.linspace(*line.size_range, 5)
     else:

@@ -49,7 +49,7 @@ def compare_with_heading(
     comparison: Comparison, heading: Heading, yaw: Series, other: Series,
 ) -> None:
     """Fill in the comparison for two unwrapped headings on one clock."""
-    name = comparison.reference.name
+    reference, name = comparison.reference, comparison.reference.name
     cut_yaw, jumps = cut_at_jumps(yaw, other)
     cut_other, other_jumps = cut_at_jumps(other, yaw)
     fit = fit_heading(pairing(cut_yaw, cut_other))
@@ -78,7 +78,8 @@ def compare_with_heading(
                 f'({_times(count)}). The comparison leaves the jumps out.')
     if comparison.findings:
         return
-    if scatter < COPY_DEG and np.ptp(fit.pair.values[:, 0]) >= MIN_TURN_DEG:
+    is_alike = scatter < COPY_DEG and np.ptp(fit.pair.values[:, 0]) >= MIN_TURN_DEG
+    if is_alike or heading.timeline.fingerprints.are_shared(reference.timeline.fingerprints):
         comparison.is_copy = True
         comparison.caveats.append(
             f'One of {heading.topic} and {name} copies the other, or both copy one source, so '

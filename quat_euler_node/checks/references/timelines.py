@@ -11,8 +11,8 @@ from quat_euler_node.checks.references.fit import MAX_LAG
 from quat_euler_node.checks.series import MAX_POINTS, Series, SeriesRecorder, TimeBase, paired
 from quat_euler_node.core.conventions import Convention
 
-# Stamps that are further apart than any lag that is looked for come from different clocks. Single
-# messages may be held up for longer, so this percentage of them counts.
+# Stamps that are further apart than any lag that is looked for may be from different clocks.
+# Single messages may be held up for longer, so this percentage of them counts.
 _CLOCK_PERCENTILE = 90
 
 # Stamps that give fewer points than this share of those that the arrivals give are stuck, or count
@@ -23,6 +23,36 @@ _MIN_STAMPED_SHARE = 0.15
 # after which all the true ones would count as out of order.
 _MAX_STEP = 30.0
 
+# So many fingerprints are kept of a topic's quaternions. Two topics are copies if they share this
+# many, and half of those that they could share.
+_MAX_FINGERPRINTS, _MIN_SHARED = 2048, 10
+
+# Any large odd numbers will do, to mix the bits of four components into one fingerprint.
+_MIXERS = np.array(
+    [0xA3B195354A39B70D, 0x6C8E9CF570932BD5, 0xD1342543DE82EF95, 0x8CB92BA72F3D8DD7], np.uint64)
+
+
+class Fingerprints:
+    """A sample of a topic's quaternions: those with the lowest hashes, as in MinHash."""
+
+    def __init__(self) -> None:
+        """Start empty."""
+        self._hashes = np.empty(0, np.uint64)
+
+    def add(self, quaternions: np.ndarray) -> None:
+        """Add an array of shape (n, 4). Signs, and the digits beyond a float32's, do not count."""
+        bits = np.abs(quaternions).astype(np.float32).view(np.uint32)
+        self._hashes = np.union1d(self._hashes, bits @ _MIXERS)[:_MAX_FINGERPRINTS]
+
+    def are_shared(self, other: 'Fingerprints') -> bool:
+        """Return whether one topic repeats the other's quaternions, at whatever times."""
+        both = self._hashes, other._hashes
+        if min(map(len, both)) < _MIN_SHARED:
+            return False
+        highest = min(hashes[-1] for hashes in both)  # up to which both are complete
+        possible = min(np.count_nonzero(hashes <= highest) for hashes in both)
+        return len(np.intersect1d(*both)) >= max(_MIN_SHARED, possible / 2)
+
 
 class Timeline:
     """The values of one topic on both clocks, in bounded memory."""
@@ -32,6 +62,7 @@ class Timeline:
         self._by_stamp = SeriesRecorder(columns, max_points=MAX_POINTS)
         self._by_arrival = SeriesRecorder(1 + columns, max_points=MAX_POINTS)  # with the stamp
         self._last_stamp = 0.0
+        self.fingerprints = Fingerprints()  # of an orientation topic
 
     def add(self, stamps: np.ndarray, arrivals: np.ndarray, values: np.ndarray) -> None:
         """Add samples, with both times in seconds. A sample with no stamp has 0."""
@@ -99,6 +130,7 @@ class Heading:
     convention: Convention  # in which figures are given
     offset_deg: float = 0.0  # the heading_offset_deg in use
     is_tared: bool = False
+    axes: str = ''  # those in use, unless a mount or `inverse` changes the heading too
 
     @property
     def sign(self) -> int:
@@ -114,7 +146,7 @@ class ClockChoice(NamedTuple):
 
 
 def choose_clock(first: Timeline, second: Timeline) -> ClockChoice:
-    """Use the stamps, unless they come from different clocks or are no times at all."""
+    """Use the stamps, unless they may come from different clocks or are no times at all."""
     if not (first.has_usable_stamps() and second.has_usable_stamps()):
         return ClockChoice(TimeBase.ARRIVALS, math.nan)
     stamps = paired(first.stamps(), second.stamps()).values

@@ -11,6 +11,9 @@ from quat_euler_node.checks.report import Comparison, Report
 from quat_euler_node.checks.series import Series, TimeBase, deviation, paired, unwrapped, wrapped
 from quat_euler_node.problems import Code
 
+# A longer step from one sample to the next is one of the clock, and takes no room in the picture.
+_MAX_STEP = 3600.0
+
 
 class Mark(NamedTuple):
     """A finding, and when it was made. One that holds for the whole run has no times."""
@@ -48,14 +51,13 @@ def make_curves(report: Report, heading: Heading | None) -> Curves:
         sign, yaw = heading.sign, axis.heading
         shown = replace(yaw, values=sign * (yaw.values - heading.convention.zero_deg))
     if not len(shown) and report.heading:
-        sign, shown = 1, _from_start(report.heading, report.heading.times[0])
+        sign, shown = 1, _from_start(report.heading, report.heading)
 
     references, marks = [], []
     if report.heading:
-        start = report.heading.times[0]
-        marks = [
-            Mark(event.code.value, event.start - start, event.end - start)
-            for event in report.events]
+        for event in report.events:
+            start, end = _elapsed(np.array([event.start, event.end]), report.heading).tolist()
+            marks.append(Mark(event.code.value, start, end))
     if report.heading and report.gyro:
         references.append(replace(_gyro_curve(report, shown, sign), marks=marks))
         marks = []
@@ -73,20 +75,19 @@ class _TimeAxis:
         if heading.timeline.has_usable_stamps():
             self._clock = TimeBase.STAMPS
         self._stamps = heading.timeline.stamps()
-        series = heading.timeline.series(self._clock).column(0)
-        self._start = series.times[0] if len(series) else 0.0
-        self.heading = _from_start(series, self._start)
+        self._series = heading.timeline.series(self._clock).column(0)
+        self.heading = _from_start(self._series, self._series)
 
     def convert(self, times: np.ndarray, clock: TimeBase) -> np.ndarray:
         if clock is not self._clock:
             times = np.interp(times, self._stamps.times, self._stamps.values)
-        return times - self._start
+        return _elapsed(times, self._series)
 
 
 def _gyro_curve(report: Report, shown: Series, sign: int) -> Curve:
     assert report.heading and report.gyro
     difference = deviation(report.heading, report.gyro).difference
-    difference = _from_start(difference, report.heading.times[0])
+    difference = _from_start(difference, report.heading)
     difference = replace(difference, values=sign * difference.values)
     both = paired(shown, difference)
     values = replace(both, values=both.values[:, 0] - both.values[:, 1])
@@ -137,5 +138,13 @@ def _label(code: Code, comparison: Comparison) -> str:
     return f'scale: {comparison.reference.name} turns {1 / figures.scale:.2g} times as far'
 
 
-def _from_start(series: Series, start: float) -> Series:
-    return replace(series, times=series.times - start)
+def _from_start(series: Series, whole: Series) -> Series:
+    return replace(series, times=_elapsed(series.times, whole))
+
+
+def _elapsed(times: np.ndarray, whole: Series) -> np.ndarray:
+    """Return the seconds from the start of a series to some times."""
+    if not len(whole):
+        return times
+    steps = np.diff(whole.times, prepend=whole.times[0])
+    return np.interp(times, whole.times, np.cumsum(steps * (steps < _MAX_STEP)))

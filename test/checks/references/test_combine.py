@@ -5,7 +5,8 @@ import pytest
 from drives import EXACT, codes, corners, heading_of, timeline
 from quat_euler_node.checks.references.combine import compare_all
 from quat_euler_node.checks.references.timelines import Reference, ReferenceKind
-from quat_euler_node.problems import Code
+from quat_euler_node.checks.report import Report
+from quat_euler_node.problems import Code, Problem, State
 
 DRIVE = corners()
 
@@ -29,9 +30,10 @@ def own_track():
     return Reference('/imu', ReferenceKind.OWN_TRACK, timeline(*DRIVE.track(**EXACT)))
 
 
-def judged(*references, own=(), is_tared=False, **errors):
-    heading = heading_of(DRIVE.heading(**EXACT, **errors), is_tared=is_tared)
-    return compare_all(heading, references, set(own))
+def judged(*references, own=(), has_gravity=False, options=None, **errors):
+    heading = heading_of(DRIVE.heading(**EXACT, **errors), **options or {})
+    findings = [Problem(code, State.DOUBTFUL, '') for code in own]
+    return compare_all(heading, references, Report(findings, has_gravity=has_gravity))
 
 
 @pytest.mark.parametrize(('others', 'own', 'words'), [
@@ -87,12 +89,46 @@ def test_two_receivers_that_differ_give_none(turned):
 
 @pytest.mark.parametrize(('own', 'is_advised'), [
     (Code.MISPLACED, False), (Code.INVERSE, False), (Code.Z_DOWN, False), (Code.WRONG_UP, False),
-    (Code.RATE_UNIT, True), (Code.GYRO_AXES, True)])
-def test_no_offset_is_advised_beside_a_setting_that_changes_the_heading(own, is_advised):
+    (Code.UNEXPLAINED, False), (Code.TILT, False), (Code.RATE_UNIT, True), (Code.GYRO_AXES, True)])
+def test_no_offset_is_advised_while_the_heading_may_be_misread(own, is_advised):
     (result,) = judged(receiver('/fix'), own=[own], offset=20)
     assert codes(result) == [Code.OFFSET] and bool(result.findings[0].fix) == is_advised
 
 
 def test_an_offset_with_tare_holds_for_one_start():
-    (result,) = judged(receiver('/fix'), is_tared=True, offset=20)
+    (result,) = judged(receiver('/fix'), options={'is_tared': True}, offset=20)
     assert result.notes[-1].startswith('With tare')
+
+
+@pytest.mark.parametrize('course', [own_track, lambda: receiver('/fix')])
+def test_no_offset_is_advised_while_another_topic_turns_the_other_way(course):
+    found, other = judged(course(), topic('/odom', scale=-1), offset=20)
+    assert (codes(found), codes(other)) == ([Code.OFFSET], [Code.OPPOSITE])
+    assert found.findings[0].fix == {} and 'wrong way' in found.findings[0].text
+
+
+def compass(*references, error=0, **options):
+    """Judge a heading that reads 90 degrees less the yaw, and `error` more."""
+    offset = 2 * DRIVE.yaw.mean() - 90 - error
+    return judged(*references or [receiver('/fix')], scale=-1, offset=offset, **options)[0]
+
+
+@pytest.mark.parametrize(('error', 'options', 'axes'), [
+    (0, {'axes': 'enu'}, 'ned'), (-28, {'axes': 'enu'}, 'ned'), (10, {'axes': 'ned'}, 'enu'),
+    (50, {'axes': 'enu', 'offset_deg': 25}, 'ned'),
+    (-50, {'axes': 'enu', 'offset_deg': 25, 'convention': 'aviation'}, 'ned'),
+    (32, {'axes': 'enu'}, None), (-90, {'axes': 'enu'}, None), (0, {'axes': 'nwu'}, None),
+    (0, {'axes': 'enu', 'is_tared': True}, None), (0, {}, None)])
+def test_a_compass_sent_as_yaw_gets_the_axes_that_make_it_true(error, options, axes):
+    result = compass(error=error, options=options)
+    assert codes(result) == [Code.OPPOSITE] and result.settings.get('axes') == axes
+    assert ('needs axes ned' in result.notes[-1]) == (not axes and options.get('axes') == 'enu')
+
+
+@pytest.mark.parametrize(('references', 'options'), [
+    ([], {'has_gravity': True}), ([], {'own': [Code.INVERSE]}), ([own_track()], {}),
+    ([receiver('/fix'), topic('/odom', scale=-1)], {})])
+def test_but_not_where_those_axes_would_contradict_something_else(references, options):
+    result = compass(*references, options={'axes': 'enu'}, **options)
+    assert (codes(result), result.settings) == ([Code.OPPOSITE], {})
+    assert 'axes' not in ' '.join(result.notes)

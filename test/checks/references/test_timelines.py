@@ -5,8 +5,17 @@ import math
 import numpy as np
 import pytest
 
-from drives import EXACT, against_heading, against_track, corners, slalom, timeline
-from quat_euler_node.checks.references.timelines import Timeline, choose_clock
+from drives import (
+    EXACT,
+    against_fixes,
+    against_heading,
+    against_track,
+    car,
+    corners,
+    slalom,
+    timeline,
+)
+from quat_euler_node.checks.references.timelines import Fingerprints, Timeline, choose_clock
 from quat_euler_node.checks.series import TimeBase
 
 TIMES = 1000.01 + np.arange(400) / 20
@@ -85,3 +94,41 @@ def test_one_stray_stamp_costs_one_or_two_samples(stray):
         kept.add(stamps[part], times[part], times[part])
     series = kept.series(TimeBase.STAMPS)
     assert len(series) >= 98 and series.times.tolist() == series.values[:, 0].tolist()
+
+
+@pytest.mark.parametrize('seconds', [2.5, 5.6, -5.6, 18])
+def test_the_motion_tells_a_late_topic_from_another_clock(seconds):
+    drive = car(0, 100)
+    heading = drive.heading(rate=5, lag=0.3)
+    for against, (times, values) in (
+            (against_heading, drive.heading(rate=5)), (against_fixes, drive.fixes(rate=2))):
+        late = against(heading, (times + seconds, values, times))
+        other_clock = against(heading, (times, values, times + seconds))
+        assert (late.time_base, other_clock.time_base) == (TimeBase.STAMPS, TimeBase.ARRIVALS)
+        assert f'arrives {abs(seconds):.1f} s after the other' in late.notes[-1]
+        assert (late.outcome, other_clock.outcome) == ('agrees', 'agrees')
+        assert late.figures == other_clock.figures == against(heading, (times, values)).figures
+
+
+def test_a_late_topic_on_another_clock_is_undecided():
+    drive = slalom()
+    times, values = drive.heading()
+    result = against_heading(drive.heading(), (times + 5.6, values, times + 1000))
+    assert (result.outcome, result.findings) == ('undecided', []) and 'neither' in result.notes[0]
+
+
+def fingerprints(quaternions):
+    kept = Fingerprints()
+    for part in np.array_split(quaternions, 3):
+        kept.add(part)
+    return kept
+
+
+@pytest.mark.parametrize(('count', 'step'), [(100, 1), (1000, 50), (50_000, 100)])
+def test_repeated_quaternions_are_known_at_any_rate(count, step):
+    first, other = np.random.default_rng(0).normal(size=(2, count, 4))
+    copy = -first[::step].astype(np.float32).repeat(2, axis=0)
+    mixed = np.vstack([first[:count // 3], other[count // 3:]])
+    found = [fingerprints(each).are_shared(fingerprints(first)) for each in (copy, other, mixed)]
+    assert found == [True, False, False] and fingerprints(first).are_shared(fingerprints(copy))
+    assert not fingerprints(first[:9]).are_shared(fingerprints(first))
