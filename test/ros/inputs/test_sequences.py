@@ -41,7 +41,7 @@ def test_gaps_are_told_from_other_publishers(rounds, expected):
 
 
 def overflow(events):
-    """Return a tracker that has taken or missed each (publisher, is lost), and each one's count."""
+    """Return a tracker that took or missed each (publisher, is lost), and each one's count."""
     tracker, sent = make_tracker(), dict.fromkeys([publisher for publisher, _ in events], 0)
     tracker.settle(len(sent), len(sent))
     ends = [(publisher, False) for publisher in sent]
