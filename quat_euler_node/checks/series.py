@@ -121,17 +121,13 @@ class SeriesRecorder:
         if self._is_restarting and times[0] + self._shift < self._latest:
             self.restarts += 1
             self._shift = self._latest + _RESTART_GAP - times[0]
-            self.cut()
+            self._longest_step = math.inf  # which starts a new segment
         self._is_restarting = False
         self._keep(np.maximum.accumulate(np.append(self._latest, times + self._shift)), values)
 
     def restart(self) -> None:
         """Take note that time went back, so that the next samples are put after the last."""
         self._is_restarting = True
-
-    def cut(self) -> None:
-        """Start a new segment with the next sample."""
-        self._longest_step = math.inf
 
     def series(self, max_gap: float | None = None) -> Series:
         """

@@ -1,16 +1,14 @@
 """Write the angles of a recorded topic as CSV, and plot them. Needs no ROS."""
 
 import argparse
-from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 import sys
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 from quat_euler_node.cli import recordings
 from quat_euler_node.cli.files import refuse_overwriting, replacing
 from quat_euler_node.cli.options import CommandError, add_settings, read_settings
-from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.messages.layout import NO_STAMP, Stamp
 from quat_euler_node.messages.sample import Sample
@@ -58,31 +56,18 @@ def format_time(stamp: Stamp) -> str:
     return f'{whole}.{part:09}'
 
 
-class CsvWriter:
-    """Writes the header with the first row, so that an export with no sample writes nothing."""
-
-    def __init__(self, file: TextIO, names: Sequence[str]) -> None:
-        """Take the names of the three angles."""
-        self._file = file
-        self._header = f'time,{",".join(names)}\n'
-
-    def add(self, stamp: Stamp, angles: Triple) -> None:
-        """Write a row."""
-        first, second, third = angles
-        self._file.write(f'{self._header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
-        self._header = ''
-
-
 def _export(
     bag: 'Bag', settings: Settings, arguments: argparse.Namespace, stack: ExitStack,
 ) -> None:
     from quat_euler_node.bags.player import Player
 
     def write(sample: Sample) -> None:
-        stamp = sample.stamp
+        nonlocal header
+        stamp, (first, second, third) = sample.stamp, sample.angles
         if stamp == NO_STAMP:
             stamp = player.clock.stamp()
-        csv.add(stamp, sample.angles)
+        file.write(f'{header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
+        header = ''
         if plot:
             plot.add(stamp, sample.angles)
 
@@ -92,7 +77,8 @@ def _export(
     if arguments.output:
         path = stack.enter_context(replacing(arguments.output))
         file = stack.enter_context(path.open('w', newline=''))
-    csv = CsvWriter(file, converter.names)
+    # It goes with the first row, so that an export with no sample writes nothing.
+    header = f'time,{",".join(converter.names)}\n'
     if arguments.plot:
         from quat_euler_node.cli.plots.angles import Plot
 

@@ -107,9 +107,10 @@ class Evidence:
         """Judge the input by itself, and by each reference."""
         own, heading, against = self._input.consistency.report(), self.heading(), []
         problems = self._feed.problems()
-        if any(problem.code is Code.NOT_UNIT for problem in problems):
-            # All else would be only its effect, and any advice would mislead.
-            own, heading = Report(is_final=True), None
+        not_unit = [problem for problem in problems if problem.code is Code.NOT_UNIT]
+        if not_unit:  # what the gyro and gravity seem to show is only its effect
+            own = Report(not_unit, is_final=True)
+            problems = [problem for problem in problems if problem not in not_unit]
         if heading:
             references = [witness.reference() for witness in self._witnesses]
             against = compare_all(heading, references, own)

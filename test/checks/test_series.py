@@ -52,12 +52,12 @@ def test_the_longest_step_can_be_given():
     assert recorder.series(max_gap=0.5).is_joined.all()
 
 
-def test_a_cut_waits_for_the_next_point():
+def test_a_restart_of_the_other_clock_changes_nothing():
     recorder = recorded([0.01, 0.11])
-    recorder.cut()
-    for time in 0.12, 0.21, 0.31:
-        recorder.add(np.array([time]), np.array([0.0]))
-    assert recorder.series().is_joined.tolist() == [True, False, True]
+    recorder.restart()
+    recorder.add(np.array([0.21]), np.array([0.0]))
+    assert (recorder.restarts, recorder.series().times.tolist()) == (0, [0.01, 0.11, 0.21])
+    assert recorder.series().is_joined.all()
 
 
 def test_times_go_on_rising_after_a_restart():

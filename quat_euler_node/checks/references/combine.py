@@ -20,7 +20,7 @@ from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
 # Findings of the sensor's own that say that its heading does not turn as the sensor does.
 _HEADING_FAULTS = {
     Code.MISPLACED, Code.INVERSE, Code.Z_DOWN, Code.WRONG_UP, Code.FROZEN, Code.DRIFT, Code.JUMP,
-    Code.UNEXPLAINED}
+    Code.UNEXPLAINED, Code.NOT_UNIT}
 
 # And those with which it may be misread, so that it may turn the wrong way or have another zero.
 _MISREADINGS = _HEADING_FAULTS - {Code.DRIFT, Code.JUMP} | {Code.TILT}
@@ -32,7 +32,7 @@ _MAX_DECLINATION_DEG = 30.0
 _MIRRORED_AXES = {'enu': 'ned', 'ned': 'enu'}
 
 # With a higher misfit than this, the turns of two topics have little to do with each other.
-_MAX_RELATED_MISFIT = 0.2
+_MAX_MISFIT = 0.2
 
 # Doubts that mean that the samples are not one sensor's fresh estimates. Their agreement with a
 # gyro then proves nothing. The other doubts are about what the angles mean, which is not judged.
@@ -111,7 +111,8 @@ def compare(heading: Heading, reference: Reference) -> Comparison:
         cause = f'{both} are stamped by different clocks, {apart:,.1f} s apart.'
         comparison = min(comparison, _compare_on(TimeBase.STAMPS, heading, reference), key=_misfit)
         line = comparison.line
-        if line and line.misfit > _MAX_RELATED_MISFIT and min(line.turned_deg) >= MIN_TURN_DEG:
+        both_turn = line and min(line.turned_deg) >= MIN_TURN_DEG
+        if both_turn and _turns_otherwise(comparison) and _misfit(comparison) > _MAX_MISFIT:
             comparison = Comparison(reference=reference, time_base=time_base)
             comparison.leave_open(
                 f'The stamps of {both} are {apart:,.1f} s apart as they arrive, and their turns '
@@ -229,9 +230,7 @@ def _which_is_right(
         names = ' and '.join(sorted([reference.name, *against_input]))
         return f'On this, {names} agree with each other, so the fault is probably in {topic}.'
     if is_faulty and not for_input:
-        return (
-            f'{topic} also disagrees with its own gyro or gravity, so look at it before '
-            f'{reference.name}.')
+        return f'{topic} also has a fault of its own, so look at it before {reference.name}.'
     return (
         f'This does not show which of {topic} and {reference.name} is right. Turn the robot left '
         'by a right angle, and see which of them follows.')

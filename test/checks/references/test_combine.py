@@ -39,7 +39,7 @@ def judged(*references, own=(), has_gravity=False, options=None, **errors):
 @pytest.mark.parametrize(('others', 'own', 'words'), [
     ([], [], 'does not show which of /imu and /odom is right'),
     ([], [Code.RATE_UNIT], 'does not show'),
-    ([], [Code.DRIFT], '/imu also disagrees with its own gyro'),
+    ([], [Code.DRIFT], '/imu also has a fault of its own'),
     ([topic('/third')], [], 'as /third does, so the fault is probably in /odom'),
     ([receiver('/fix', 40)], [], 'as the course of /fix does, so the fault is probably in /odom'),
     ([topic('/third')], [Code.DRIFT], 'does not show'),
@@ -89,7 +89,8 @@ def test_two_receivers_that_differ_give_none(turned):
 
 @pytest.mark.parametrize(('own', 'is_advised'), [
     (Code.MISPLACED, False), (Code.INVERSE, False), (Code.Z_DOWN, False), (Code.WRONG_UP, False),
-    (Code.UNEXPLAINED, False), (Code.TILT, False), (Code.RATE_UNIT, True), (Code.GYRO_AXES, True)])
+    (Code.UNEXPLAINED, False), (Code.TILT, False), (Code.NOT_UNIT, False),
+    (Code.RATE_UNIT, True), (Code.GYRO_AXES, True)])
 def test_no_offset_is_advised_while_the_heading_may_be_misread(own, is_advised):
     (result,) = judged(receiver('/fix'), own=[own], offset=20)
     assert codes(result) == [Code.OFFSET] and bool(result.findings[0].fix) == is_advised
