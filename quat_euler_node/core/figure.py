@@ -6,9 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from quat_euler_node.core.geometry import Geometry
-from quat_euler_node.core.quaternions import Components, about, multiply, normalized, rotate
+from quat_euler_node.core.quaternions import (
+    Components,
+    about,
+    about_degrees,
+    multiply,
+    normalized,
+    rotate,
+)
 
 _AXES = dict(zip('xyz', np.eye(3), strict=True))
+_QUARTER_TURNS = {axis: normalized(about_degrees(axis, 90)) for axis in 'xyz'}
 _STEP = math.radians(6)
 
 
@@ -43,9 +51,10 @@ def figure(geometry: Geometry, angles: Components) -> Figure:
         geometry.rotations(angles), carried, geometry.convention.columns, strict=True,
     ):
         sweep = math.fmod(angle, math.tau)
-        steps = np.linspace(0, sweep, 2 + int(abs(sweep) / _STEP))
+        count = 1 + int(abs(sweep) / _STEP)
+        steps = np.arange(count + 1)[:, None] * (sweep / count)
         start = rotate(frame, vector.tolist())
-        quarter = rotate(multiply(frame, about(axis, math.pi / 2)), vector.tolist())
-        arcs.append(Arc(column, np.outer(np.cos(steps), start) + np.outer(np.sin(steps), quarter)))
-        frame = multiply(frame, about(axis, angle))
+        quarter = rotate(frame, rotate(_QUARTER_TURNS[axis], vector.tolist()))
+        arcs.append(Arc(column, np.cos(steps) * start + np.sin(steps) * quarter))
+        frame = [*map(float, multiply(frame, about(axis, angle)))]  # numpy's floats are slow
     return Figure(arcs, frame)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import add
 import struct
 
 import numpy as np
@@ -20,7 +21,7 @@ _SPACE_WIDTH = 0.55
 # text; mesh_resource, mesh_file and mesh_use_embedded_materials after it.
 _BLANK_STRING, _ZERO = struct.pack('<I4x', 1), bytes(4)
 _NO_TEXTURE = _BLANK_STRING + 2 * _ZERO + 2 * _BLANK_STRING + 2 * _ZERO
-_NO_MESH = 2 * _BLANK_STRING + _ZERO + b'\0'
+_NO_MESH = 2 * _BLANK_STRING + 2 * _ZERO
 
 
 class Canvas:
@@ -29,6 +30,8 @@ class Canvas:
     def __init__(self, placement: Placement, lifetime: float) -> None:
         """Start with no markers. rviz removes each after `lifetime` seconds."""
         self._placement = placement
+        # The stamp stays zero, which tells rviz to use the latest transform.
+        self._header = 2 * _ZERO + _string(placement.frame)
         self._lifetime = int(lifetime), int(lifetime % 1 * 1e9)
         self._counts: Counter[str] = Counter()  # of the markers in each namespace
         self._data = bytearray(4)  # the number of markers goes here
@@ -57,28 +60,24 @@ class Canvas:
     ) -> None:
         """Add a marker. `fill` is the opacity of triangles."""
         placement = self._placement
-        position = np.add(placement.position, rotate(placement.rotation, at))
+        position = map(add, placement.position, rotate(placement.rotation, at))
         colours = 0
         if kind == Marker.TRIANGLE_LIST:  # with no vertex colours, rviz leaves one side black
             colours = len(points)
 
-        self._put(2 * _ZERO)  # a zero stamp tells rviz to use the latest transform
-        self._put_string(placement.frame)
-        self._put_string(ns)
-        self._put(struct.pack('<3i', self._counts[ns], kind, action))
-        self._put(struct.pack(
+        data = self._data
+        data += self._header + _string(ns) + struct.pack('<3i', self._counts[ns], kind, action)
+        data += bytes(-len(data) % 8)  # for the pose. The points then need no padding
+        data += struct.pack(
             '<10d4fiI?3xI', *position, *multiply(placement.rotation, rotation), *scale,
-            *colour, 1, *self._lifetime, False, len(points)), alignment=8)
-        self._put(np.asarray(points, '<f8').tobytes())  # what went before keeps the alignment
-        self._put(struct.pack('<I', colours) + struct.pack('<4f', *colour, fill) * colours)
-        self._put(_NO_TEXTURE)
-        self._put_string(text)
-        self._put(_NO_MESH)
+            *colour, 1, *self._lifetime, False, len(points))
+        data += np.asarray(points, '<f8').tobytes()
+        data += struct.pack('<I', colours) + struct.pack('<4f', *colour, fill) * colours
+        data += _NO_TEXTURE + _string(text) + _NO_MESH
         self._counts[ns] += 1
 
-    def _put(self, data: bytes, alignment: int = 4) -> None:
-        self._data += bytes(-len(self._data) % alignment) + data
 
-    def _put_string(self, text: str) -> None:
-        data = text.encode() + b'\0'
-        self._put(struct.pack('<I', len(data)) + data)
+def _string(text: str) -> bytes:
+    """Return a string with its length, its closing zero, and the padding to four bytes."""
+    data = text.encode()
+    return struct.pack('<I', len(data) + 1) + data + bytes(4 - len(data) % 4)

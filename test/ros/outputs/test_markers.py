@@ -217,7 +217,7 @@ def test_all_texts_are_in_view_of_the_configs_camera():
 def test_the_bytes_are_those_that_ros_makes_but_for_the_padding(frame):
     data = markers(None, Status([problem(State.LATE)]), Placement(frame), 2.25, frame)
     picture = deserialize_message(data, MarkerArray)
-    assert len(serialize_message(picture)) - len(data) in range(4)
+    assert abs(len(serialize_message(picture)) - len(data)) < 4
     clear, sign, last = picture.markers
     assert (clear.action, sign.id, sign.ns) == (Marker.DELETEALL, 0, 'status')
     assert last == Marker(
