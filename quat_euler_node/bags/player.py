@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
 import heapq
 import math
 from operator import itemgetter
@@ -142,6 +141,10 @@ class Player:
         return heapq.merge(static_changes, own, key=itemgetter(0))
 
     def _fix_events(self, topic: str, recorder: FixRecorder) -> Iterator[BagEvent]:
+        def take(data: bytes) -> None:
+            assert reader
+            recorder.take(reader, data, self.clock.now())
+
         current = reader = None
         for connection, recorded, data in self._bag.messages(topic):
             if connection is not current:
@@ -149,7 +152,7 @@ class Player:
                 if is_fix_type(schema):
                     reader = FixReader(schema, is_packed=connection.msgdef.encoding == 'ros1')
             if reader:
-                yield recorded, partial(recorder.take, reader, arrival=recorded / 1e9), data
+                yield recorded, take, data
 
     def _review(self) -> None:
         is_latched = self.topic.endswith('_static') or self.input.source.is_static
