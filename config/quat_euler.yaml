@@ -58,8 +58,18 @@
     # The seconds after which silence is stale and a sample is late. auto is 1.5, or three periods of
     # a slow topic. none is for goals, detections and other events.
     max_age: auto
+
+    # What this robot needs. While a limit is broken, euler/fault is true.
+    # The fewest valid samples a second.
+    min_rate: none
     # How far the heading may leave its gyro within a minute. auto is 45, or none if check is false.
     max_heading_error_deg: auto
+    # How far the body's up may be from the vertical.
+    max_tilt_deg: none
+    # The largest standard deviation of heading that a message may state.
+    max_stddev_deg: none
+    # During a fault: report (publish all), withhold (no angles), or stop (none until a reset).
+    on_fault: report
 
     # The frame of the rviz markers. Blank is the input's.
     marker_frame: ''

@@ -53,6 +53,7 @@ class Code(Enum):
 
     # Time.
     SILENT = 'silent'
+    NO_VALID_SAMPLE = 'no_valid_sample'
     SIMULATION_PAUSED = 'simulation_paused'
     LATE = 'late'
     GAP = 'gap'
@@ -80,6 +81,8 @@ class Code(Enum):
     VALUES_STUCK = 'values_stuck'
     RESTARTED = 'restarted'
     STATE_LOST = 'state_lost'
+    STATE_NOT_SAVED = 'state_not_saved'
+    STOPPED = 'stopped'
 
     # What the samples and the settings mean.
     EARTH_FRAME = 'earth_frame'
@@ -123,6 +126,7 @@ class Code(Enum):
     OFFSET = 'offset'
     UNEXPLAINED = 'unexplained'
     NOT_UNIT = 'not_unit'
+    LIMIT = 'limit'
 
     @property
     def is_finding(self) -> bool:
@@ -138,7 +142,7 @@ MOTION_FINDINGS = frozenset({
     Code.SCALE, Code.OFFSET, Code.UNEXPLAINED})
 
 # These are findings if a monitor warned of them at any time. Any other doubt is shown as a doubt.
-_MONITORS_FINDINGS = frozenset({Code.NOT_UNIT})
+_MONITORS_FINDINGS = frozenset({Code.NOT_UNIT, Code.LIMIT})
 
 
 @dataclass(frozen=True)
@@ -151,6 +155,14 @@ class Problem:
     count: int = 0  # how often it has happened; the log tells of it again when this rises
     fix: Mapping[str, object] = field(default_factory=dict)  # settings to try
     details: str = ''  # for the log alone, such as a traceback
+    limit: str = ''  # the name of the setting, if this is a broken limit
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether the angles must not be steered by. A lost sample or a past stall is no fault."""
+        if self.state is State.DROPPING:
+            return self.code in (Code.LIMIT, Code.NO_VALID_SAMPLE)
+        return self.state not in (State.OK, State.STALLED)
 
     def describe(self) -> str:
         """Return the text, followed by the settings to try."""

@@ -54,6 +54,7 @@ class Geometry:
         zero_deg = convention.zero_deg - convention.signs[0] * heading_offset_deg
         # How REP 103's world is turned where all three angles are zero.
         self.zero = about_degrees('z', zero_deg)
+        self._plain_zero = about_degrees('z', convention.zero_deg)  # the same with no offset
         # The three rotations together equal  _before * q * _after.
         self._before = multiply(conjugate(self.zero), axes.world)
         self._after = conjugate(multiply(yaw, pitch, roll, axes.body))
@@ -75,6 +76,10 @@ class Geometry:
     def rotation(self, xyzw: Components) -> Components:
         """Return the sensor's rotation for the quaternion that it sends, or the reverse."""
         return conjugate(xyzw) if self.inverse else xyzw
+
+    def body_rotation(self, xyzw: Components) -> Components:
+        """Return the body's rotation in REP 103's axes, with mount and offset. Any length."""
+        return multiply(self._plain_zero, self._before, self.rotation(xyzw), self._after)
 
     def pair(self, xyzw: Components) -> tuple[Any, Any]:
         """Return u and v."""

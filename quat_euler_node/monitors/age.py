@@ -1,5 +1,6 @@
 """Samples that are old when they arrive."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 import math
@@ -14,6 +15,10 @@ from quat_euler_node.settings import AUTO, Settings
 
 # Stamps that begin further than this many seconds from the node's clock are from another clock.
 _OTHER_CLOCK = 60.0
+
+# The node's clock may step, as when NTP sets it. A sample may have been stamped before such a step
+# for this many calls after it.
+_STEP_CALLS = 5
 
 _CAUSES = (
     "The cause may be a queue that fills on the way, two computers' clocks that differ, a "
@@ -38,7 +43,9 @@ class AgeMonitor(Monitor):
         self.age: float | None = None  # in seconds; None if it is not known
         self._clock = _StampClock.NOT_KNOWN
         # A delay is an arrival less its stamp. With the offset of the node's clock, it is an age.
-        self._first_delay: float | None = None  # of a series whose clock is to be found
+        self._first_delays: list[float] = []  # of a series: two, since one may be a stray
+        self._is_clock_due = False
+        self._offsets: deque[float] = deque(maxlen=_STEP_CALLS)
         self._new_delay = -math.inf  # the greatest since the last call
         self._last_delay = self._last_stamp = math.nan
         self._arrival_age = -math.inf  # the greatest of the latest samples
@@ -52,22 +59,24 @@ class AgeMonitor(Monitor):
         if batch.last.view.stamp is None:  # the node itself gave these their stamps
             stamps[:] = np.nan
         delays = batch.arrivals - stamps
-        if self._clock is _StampClock.NOT_KNOWN and self._first_delay is None:
-            self._first_delay = float(delays[0])
+        if len(self._first_delays) < 2:
+            self._first_delays = [*self._first_delays, *delays[:2].tolist()][:2]
+            self._is_clock_due = True
         self._new_delay = float(np.fmax.reduce(delays, initial=self._new_delay))
         self._last_delay, self._last_stamp = float(delays[-1]), float(stamps[-1])
 
     def restart(self) -> None:
         """Find the clock again."""
-        self._clock, self._first_delay = _StampClock.NOT_KNOWN, None
+        self._clock, self._first_delays, self._is_clock_due = _StampClock.NOT_KNOWN, [], False
         self._new_delay = -math.inf
 
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the age, if the latest samples are late or some were a moment ago."""
+        self._offsets.append(context.ros_offset)
         self._find_clock(context)
         has_samples = self._new_delay > -math.inf
         if has_samples:
-            self._arrival_age = self._new_delay + context.ros_offset
+            self._arrival_age = self._new_delay + min(self._offsets)
             self._new_delay = -math.inf
         if self._clock is not _StampClock.SAME or math.isnan(self._last_stamp):
             self.age = None
@@ -90,12 +99,12 @@ class AgeMonitor(Monitor):
         return {'age (s)': f'{round(self.age, 3) + 0.0:.3f}'}
 
     def _find_clock(self, context: Context) -> None:
-        """Decide by the first stamp, so that an input that falls ever further behind is late."""
-        if self._first_delay is not None:
-            self._clock = _StampClock.OTHER
-            if abs(self._first_delay + context.ros_offset) <= _OTHER_CLOCK:
+        """Decide by the first stamps, so that an input that falls ever further behind is late."""
+        if self._is_clock_due:
+            self._clock, self._is_clock_due = _StampClock.OTHER, False
+            ages = np.add(self._first_delays, context.ros_offset)
+            if np.abs(ages).min() <= _OTHER_CLOCK:  # which is NaN if they begin at zero
                 self._clock = _StampClock.SAME
-            self._first_delay = None
         if self._clock is _StampClock.OTHER and self._new_delay > -math.inf:
             # A clock has been set, or /clock has begun. The delays before that mean nothing.
             if abs(self._last_delay + context.ros_offset) <= DEFAULT_MAX_AGE:

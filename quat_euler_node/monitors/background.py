@@ -60,6 +60,10 @@ class BackgroundMonitor(Monitor):
         """Pass this on, in its place among the samples."""
         self._defer(self._monitor.forget_motion)
 
+    def reset(self) -> None:
+        """Pass this on, in its place among the samples."""
+        self._defer(self._monitor.reset)
+
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the monitor's latest problems, and hand it what has come since."""
         yield from self._problems

@@ -39,6 +39,10 @@ class Guard:
             details = ''.join(traceback.format_exception(error))
             self._problems[place] = Problem(Code.BUG, self._state, text, details=details)
 
+    def clear(self) -> None:
+        """Forget the errors so far."""
+        self._problems.clear()
+
     def problems(self) -> list[Problem]:
         """Return the errors so far."""
         return list(self._problems.values())

@@ -7,6 +7,7 @@ from quat_euler_node.core.axes import axes_named
 from quat_euler_node.messages import px4
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.layout import NO_STAMP
+from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import AUTO, Settings
@@ -91,18 +92,14 @@ class HeadingVarianceMonitor(LastSampleMonitor):
 
     def judge(self, batch: Batch) -> Iterator[Problem]:
         """Yield the variance, if it is huge."""
-        sample = batch.last
         if self.settings.ignore_covariance_flag or not batch.layout.is_imu:
             return
-        if sample.view.covariance:
-            world = axes_named(batch.axes).letters[:3]
-            vertical = world.replace('d', 'u').index('u')
-            variance = sample.view.covariance(sample.data)[4 * vertical]
-            if variance > _MAX_HEADING_VARIANCE:
-                yield Problem(Code.NO_HEADING, State.DOUBTFUL, (
-                    f"The Imu's own variance of heading is {variance:g} rad², which is how a "
-                    'driver says that it has no heading. Wait until the sensor has found it. If '
-                    'the variance is wrong, set ignore_covariance_flag.'))
+        variance = heading_variance(batch.last, batch.axes)
+        if variance > _MAX_HEADING_VARIANCE:
+            yield Problem(Code.NO_HEADING, State.DOUBTFUL, (
+                f"The Imu's own variance of heading is {variance:g} rad², which is how a driver "
+                'says that it has no heading. Wait until the sensor has found it. If the variance '
+                'is wrong, set ignore_covariance_flag.'))
 
 
 class UnusedSettingMonitor(LastSampleMonitor):
@@ -126,3 +123,11 @@ class UnusedSettingMonitor(LastSampleMonitor):
         if settings.rates_from == 'quaternion' and batch.last.stamp == NO_STAMP:
             yield Problem(Code.NO_RATES, State.OK, (
                 'The stamps are zero, so rates_from can give no rates.'))
+
+
+def heading_variance(sample: Sample, axes: str) -> float:
+    """Return the variance about the vertical that a message states, in rad², or else 0."""
+    if not sample.view.covariance:
+        return 0.0
+    vertical = axes_named(axes).letters[:3].replace('d', 'u').index('u')
+    return float(sample.view.covariance(sample.data)[4 * vertical])

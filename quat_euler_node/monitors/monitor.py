@@ -51,6 +51,9 @@ class Monitor:
     def forget_motion(self) -> None:
         """Take note that the latest samples were not one sensor's measurements."""
 
+    def reset(self) -> None:
+        """Take note that the user accepts the present heading."""
+
     def finish(self) -> None:
         """Take note that no more samples will come, as at the end of a recording."""
 

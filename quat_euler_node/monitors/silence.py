@@ -1,8 +1,9 @@
 """An input from which no sample comes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE, ArrivalHistory
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.problems import Code, Problem, State
@@ -99,3 +100,26 @@ class SilenceMonitor(Monitor):
         if not self._arrivals.count:
             return Problem(Code.NO_SAMPLE_YET, State.STALE, text)
         return Problem(Code.SILENT, State.STALE, f'The input has stopped. {text}')
+
+
+class ValidSampleMonitor(Monitor):
+    """Reports that samples come, but only invalid ones: from the start, or for too long."""
+
+    def __init__(
+        self, settings: Settings, arrivals: ArrivalHistory, last: Callable[[], Sample | None],
+    ) -> None:
+        """Take what gives the last valid sample."""
+        super().__init__(settings)
+        self._arrivals, self._last = arrivals, last
+
+    def problems(self, context: Context) -> Iterator[Problem]:
+        """Yield that, once it has lasted for as long as a silence may."""
+        arrivals, last = self._arrivals, self._last()
+        if last is None:
+            if arrivals.count:
+                yield Problem(Code.NO_VALID_SAMPLE, State.DROPPING, 'No sample has been valid.')
+        elif arrivals.last > last.arrival:
+            seconds = context.silence(last.arrival, context.now)
+            if seconds > arrivals.timeout:
+                text = f'No sample has been valid for {seconds:.1f} s.'
+                yield Problem(Code.NO_VALID_SAMPLE, State.DROPPING, text)

@@ -14,6 +14,11 @@ class Status:
         self.problems = problems
         self.state = worst_state(problems)
 
+    @property
+    def faults(self) -> list[Problem]:
+        """The problems because of which the angles must not be steered by."""
+        return [problem for problem in self.problems if problem.is_fault]
+
     def states(self) -> list[State]:
         """Return the states to show, the worst first. While no sample comes, only that matters."""
         if self.state is State.OK or self.state.is_silent:
@@ -59,7 +64,7 @@ def by_key(problems: Iterable[Problem]) -> dict[Hashable, Problem]:
     keyed: dict[Hashable, Problem] = {}
     for problem in problems:
         number = 0
-        while (problem.code, number) in keyed:
+        while (problem.code, problem.limit, number) in keyed:
             number += 1
-        keyed[problem.code, number] = problem
+        keyed[problem.code, problem.limit, number] = problem
     return keyed

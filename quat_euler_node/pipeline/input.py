@@ -7,7 +7,7 @@ from dataclasses import replace
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.messages.sample import Sample
-from quat_euler_node.monitors import meaning, publishers, stuck
+from quat_euler_node.monitors import limits, meaning, publishers, stuck
 from quat_euler_node.monitors.background import BackgroundMonitor
 from quat_euler_node.monitors.consistency import ConsistencyMonitor
 from quat_euler_node.monitors.counts import DropMonitor, LengthMonitor, RestartMonitor
@@ -18,7 +18,7 @@ from quat_euler_node.pipeline.rates import QuaternionRates
 from quat_euler_node.pipeline.sources import Source, Take, TopicSource
 from quat_euler_node.pipeline.tf_sources import ChainSource, MountSource
 from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
-from quat_euler_node.settings import Settings
+from quat_euler_node.settings import NONE, Settings
 
 # To add a warning, write a monitor and name it here. These run for every input.
 MONITORS: tuple[type[Monitor], ...] = (
@@ -38,12 +38,21 @@ CHECKS: tuple[type[Monitor], ...] = (
     stuck.StuckValuesMonitor,
 )
 
+# Each of these runs if its setting is a number.
+LIMITS: dict[str, Callable[[Settings], Monitor]] = {
+    'min_rate': limits.RateLimitMonitor,
+    'max_tilt_deg': limits.TiltLimitMonitor,
+    'max_stddev_deg': limits.StddevLimitMonitor,
+}
+
 # While one of these holds, what the motion seems to show is only its effect, and would mislead.
 _ROOT_CAUSES = Code.ALTERNATING, Code.STAMP_STUCK, Code.VALUES_STUCK, Code.NOT_UNIT
 
 
 class Input:
     """Converts the messages of one input, and knows its status. Live and recorded are alike."""
+
+    is_live = False
 
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
@@ -75,6 +84,10 @@ class Input:
                 pipeline.monitors.append(BackgroundMonitor(self.consistency, worker))
             else:
                 pipeline.monitors.append(self.consistency)
+        pipeline.monitors += [
+            kind(settings) for name, kind in LIMITS.items() if getattr(settings, name) != NONE]
+        if (keeps_evidence or not self.is_live) and not isinstance(settings.max_age, str):
+            pipeline.monitors.append(limits.GapLimitMonitor(settings))
         pipeline.monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
         # The pipeline's monitors see the valid samples. These go by counters instead, and are
         # asked even before a valid sample has come.
@@ -179,6 +192,6 @@ class Input:
 
 def _as_note(problem: Problem) -> Problem:
     """Leave a doubt to the log, and out of the state."""
-    if problem.state is State.DOUBTFUL:
+    if problem.state is State.DOUBTFUL and problem.code is not Code.LIMIT:
         return replace(problem, state=State.OK)
     return problem

@@ -9,9 +9,11 @@ from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.age import AgeMonitor
 from quat_euler_node.monitors.arrivals import GROUP_SECONDS, ArrivalHistory
 from quat_euler_node.monitors.gaps import GapMonitor
+from quat_euler_node.monitors.latch import Latch
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.rate import RateMonitor
-from quat_euler_node.monitors.silence import SilenceMonitor
+from quat_euler_node.monitors.silence import SilenceMonitor, ValidSampleMonitor
+from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import Clock
 from quat_euler_node.problems import Problem, State
@@ -19,7 +21,9 @@ from quat_euler_node.settings import SettingError, Settings
 
 
 class LiveInput(Input):
-    """An input with the monitors of silence, gaps, rate and age. It can be tared at any time."""
+    """An input with the monitors of silence, gaps, rate and age. It can be tared and reset."""
+
+    is_live = True
 
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
@@ -36,13 +40,29 @@ class LiveInput(Input):
         self.pipeline.monitors += [self.arrivals, self.age]
         self._counter_monitors += [
             SilenceMonitor(settings, self.arrivals, lambda: explain() or self.explain_silence()),
+            ValidSampleMonitor(settings, self.arrivals, lambda: self.last),
             GapMonitor(settings, self.arrivals),
             self.rate,
         ]
+        self.latch = Latch(stops=settings.on_fault == 'stop')
+
+    def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
+        """Ask all the monitors, and return the status with the faults that stay."""
+        self.status = self.latch.follow(super().review(context, others))
+        return self.status
+
+    def reset(self) -> None:
+        """Accept the present heading, and clear the faults that stay."""
+        self.pipeline.flush()
+        self.latch.clear()
+        self.guard.clear()
+        for monitor in self.pipeline.monitors:
+            with self.guard:
+                monitor.reset()
 
     def tare(self) -> None:
         """
-        Make the last sample's heading read the heading offset.
+        Make the last sample's heading read the heading offset. This also resets.
 
         :raise SettingError: if there is no heading.
         """
@@ -56,6 +76,7 @@ class LiveInput(Input):
         only_drops_follow = self.arrivals.last - self.last.arrival > GROUP_SECONDS
         if has_stopped or only_drops_follow:
             raise SettingError(f'its heading is not known now ({self.status.describe()})')
+        self.reset()
         self.pipeline.tare(self.last.quaternion)
 
     def _catch_up(self, context: Context) -> None:

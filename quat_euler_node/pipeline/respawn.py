@@ -1,17 +1,19 @@
 """
-What a respawned node carries on with: tares, revolutions, and the settings made at run time.
+What a respawned node carries on with: tares, revolutions, held faults and changed parameters.
 
 The launch file makes a file for them that lasts as long as the launch, and names it in a variable.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 import json
 import math
+import os
 from pathlib import Path
 import time
 from typing import Any, NamedTuple
 
-from quat_euler_node.pipeline.input import Input
+from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import SETTINGS, parsing
 
@@ -27,6 +29,19 @@ _SAVE_STEP = 1 / 36
 # Their rates are measured over at least this many seconds.
 _MIN_INTERVAL = 0.1
 
+# No angle or rate in a file that is not damaged is this large.
+_MAX_ANGLE = 1e100
+
+# A tare and a count of revolutions hold only while these settings stay as they were.
+_MEANING = (
+    'topic', 'field', 'child_frame', 'parent_frame', 'body_frame', 'fields_hold', 'order',
+    'inverse', 'axes', 'convention')
+
+_CLEAR = 'To clear this, reset or tare the input, or set its heading_offset_deg.'
+_MISCOUNTED = (
+    'The body was turning when the node was respawned, so the continuous angles may be wrong by '
+    f'whole revolutions. {_CLEAR}')
+
 _Pair = tuple[float, float]
 
 
@@ -36,6 +51,12 @@ class Position(NamedTuple):
     angles: _Pair
     rates: _Pair  # per second
     time: float  # in seconds since the epoch
+
+    def scaled(self, factor: float) -> 'Position':
+        """Return the same in another unit."""
+        return Position(
+            _pair(angle * factor for angle in self.angles),
+            _pair(rate * factor for rate in self.rates), self.time)
 
     def is_turning(self, revolution: float) -> bool:
         """Return whether the angles change so fast that a respawn could miss a revolution."""
@@ -58,6 +79,9 @@ class SavedInput(NamedTuple):
 
     tare_deg: float | None = None
     position: Position | None = None
+    revolution: float | None = None  # in the unit of the position
+    settings: Mapping[str, object] = {}  # those that give the angles their meaning
+    held: Mapping[str, str] = {}  # the texts of the faults that stay, by their codes
 
 
 class RespawnFile:
@@ -69,81 +93,83 @@ class RespawnFile:
         self.is_respawn = False
         self._path, self._clock = Path(path), clock
         self._latest: dict[str, Position] = {}  # of the inputs that have had a sample
-        self._miscounted: set[str] = set()  # the inputs whose revolutions may be wrong
         self._inputs: dict[str, SavedInput] = {}
         self._written: object = None
         self._read_error = self._write_error = ''
-        self._accepted: set[str] = set()  # the inputs that have been set up again since an error
         try:
             self._read()
         except OSError as error:
             self._read_error = error.strerror or str(error)
-        except (ValueError, TypeError, KeyError, AttributeError):
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             self._read_error = 'it is damaged'
 
-    def restore(self, source_name: str, target: Input) -> str:
+    def restore(self, source_name: str, target: LiveInput) -> str:
         """Give an input its saved state. Return that in words, or nothing if it has none."""
-        saved, parts = self._inputs.get(source_name, SavedInput()), []
+        saved, parts = self._inputs.pop(source_name, SavedInput()), []
+        if self._read_error:
+            target.latch.hold(Code.STATE_LOST, self._describe_loss(self._read_error))
+        for code, text in saved.held.items():
+            target.latch.hold(Code(code), text)
+        present = _meaning(target)
+        changed = [name for name, value in saved.settings.items() if present.get(name) != value]
+        if (saved.tare_deg is not None or saved.position) and changed:
+            target.latch.hold(Code.STATE_LOST, (
+                f'The node was respawned with another {" and ".join(changed)}, so its tare or its '
+                f'count of revolutions is lost. {_CLEAR}'))
+            return ''
         if saved.tare_deg is not None:
             target.pipeline.wants_tare = False
             target.calibration.set_tare(saved.tare_deg)
             parts.append(f'the tare of {saved.tare_deg:.2f} deg')
         if saved.position and target.converter.unwrapper:
-            target.converter.unwrapper.resume(saved.position.angles)
+            revolution = target.converter.geometry.revolution
+            position = saved.position.scaled(revolution / (saved.revolution or revolution))
+            self._inputs[source_name] = SavedInput(position=position)
+            target.converter.unwrapper.resume(position.angles)
             parts.append(
                 'the count of revolutions, which is right if the body turned by less than 170 deg '
                 'meanwhile')
         return ' and '.join(parts)
 
-    def save(self, parameters: Mapping[str, Any], inputs: Mapping[str, Input]) -> None:
-        """Write the state, if it has changed. The file is always whole, even after a crash."""
+    def save(self, parameters: Mapping[str, Any], inputs: Mapping[str, LiveInput]) -> None:
+        """Write the state, if it has changed. The file is whole and true, or else not there."""
         for name, value in parameters.items():
             self.parameters[name] = _parse(name, value)
         for source_name, each in inputs.items():
             position = self._position(source_name, each)
-            self._inputs[source_name] = SavedInput(each.calibration.tare_deg, position)
-        state = dict(self.parameters), dict(self._inputs), set(self._miscounted)
+            held = {code.value: text for code, text in each.latch.held.items()}
+            self._inputs[source_name] = SavedInput(
+                each.calibration.tare_deg, position, each.converter.geometry.revolution,
+                _meaning(each), held)
+        state = {'parameters': dict(self.parameters), 'inputs': dict(self._inputs)}
         if state == self._written:
             return
         partial = self._path.with_name(f'{self._path.name}.partial')
         try:
-            partial.write_text(json.dumps({
-                'parameters': self.parameters, 'inputs': self._inputs, 'lost': self._read_error,
-                'accepted': sorted(self._accepted), 'miscounted': sorted(self._miscounted)}))
+            partial.write_text(json.dumps(state))
             partial.replace(self._path)
         except OSError as error:
-            self._write_error = error.strerror or str(error)
+            self._written, self._write_error = None, error.strerror or str(error)
+            with suppress(OSError):  # this needs no room, and the next process notices it
+                os.truncate(self._path, 0)
         else:
             self._written, self._write_error = state, ''
 
-    def accept(self, source_name: str) -> None:
-        """Take note that the user has set an input's heading again, so that a loss is past."""
-        self._accepted.add(source_name)
-        self._miscounted.discard(source_name)
-        self._written = None
+    def problems(self) -> list[Problem]:
+        """Return that the state cannot be kept."""
+        if not self._write_error:
+            return []
+        return [Problem(Code.STATE_NOT_SAVED, State.DOUBTFUL, (
+            f'The state for a respawn cannot be written to {self._path} ({self._write_error}), '
+            'so a respawn would change the heading. Make room there, or launch with TMPDIR set '
+            'to a writable folder.'))]
 
-    def problems(self, source_name: str) -> list[Problem]:
-        """Return that an input's state was lost, or cannot be kept."""
-        texts = []
-        if self._read_error and source_name not in self._accepted:
-            texts.append(
-                f'The state for a respawn could not be read from {self._path} '
-                f'({self._read_error}). So a tare, a count of revolutions or a parameter set at '
-                'run time may be lost. To clear this, tare the input or set its '
-                'heading_offset_deg.')
-        if source_name in self._miscounted:
-            texts.append(
-                'The body was turning when the node was respawned, so the continuous angles may '
-                'be wrong by whole revolutions. To clear this, tare the input or set its '
-                'heading_offset_deg.')
-        if self._write_error:
-            texts.append(
-                f'The state for a respawn cannot be written to {self._path} '
-                f'({self._write_error}), so a respawn would change the heading. Make room there, '
-                'or launch with TMPDIR set to a writable folder.')
-        return [Problem(Code.STATE_LOST, State.DOUBTFUL, text) for text in texts]
+    def _describe_loss(self, cause: str) -> str:
+        return (
+            f'The state for a respawn could not be read from {self._path} ({cause}). So a tare, '
+            f'a count of revolutions, a fault or a parameter set at run time may be lost. {_CLEAR}')
 
-    def _position(self, name: str, source: Input) -> Position | None:
+    def _position(self, name: str, source: LiveInput) -> Position | None:
         """Return the continuous angles to save: the saved ones, as long as those will do."""
         saved = self._inputs.get(name, SavedInput()).position
         if not (source.converter.unwrapper and source.last):
@@ -153,7 +179,7 @@ class RespawnFile:
         before = self._latest.get(name)
         if before is None:
             if saved and not saved.leads_to(new, revolution):
-                self._miscounted.add(name)
+                source.latch.hold(Code.STATE_LOST, _MISCOUNTED)
             self._latest[name] = new
         elif new.time - before.time >= _MIN_INTERVAL:
             seconds = new.time - before.time
@@ -173,24 +199,43 @@ class RespawnFile:
         if state is None:
             return
         parameters = {name: _parse(name, value) for name, value in state['parameters'].items()}
-        inputs = {}
-        for source_name, (tare_deg, position) in state['inputs'].items():
-            if tare_deg is not None:
-                tare_deg = parsing.number(tare_deg)
-            if position is not None:
-                angles, rates, saved_at = position
-                position = Position(_pair(angles), _pair(rates), parsing.number(saved_at))
-            inputs[source_name] = SavedInput(tare_deg, position)
-        self._miscounted = set(state['miscounted'])
-        self._read_error, self._accepted = str(state['lost']), set(state['accepted'])
+        inputs = {name: _saved_input(*values) for name, values in state['inputs'].items()}
+        if 'lost' in state:  # format version 3 kept these faults beside the inputs
+            lost = {name: _MISCOUNTED for name in state['miscounted']}
+            if state['lost']:
+                text = self._describe_loss(state['lost'])
+                lost |= {name: text for name in inputs if name not in state['accepted']}
+            for name, text in lost.items():
+                inputs[name] = inputs[name]._replace(held={Code.STATE_LOST.value: text})
         self.parameters, self._inputs, self.is_respawn = parameters, inputs, True
 
 
+def _meaning(source: LiveInput) -> dict[str, object]:
+    return {name: getattr(source.settings, name) for name in _MEANING}
+
+
+def _saved_input(*values: Any) -> SavedInput:
+    """Return an input's state from the values in a file, each checked. Raise if one is wrong."""
+    tare_deg, position, revolution, settings, held = SavedInput(*values)
+    if tare_deg is not None:
+        tare_deg = parsing.number(tare_deg)
+    if position is not None:
+        angles, rates, saved_at = position
+        position = Position(_pair(angles), _pair(rates), parsing.number(saved_at))
+    if len(values) < 2 or revolution not in (None, 360, math.tau):
+        raise ValueError(values)
+    texts = {Code(code).value: parsing.text(text) for code, text in held.items()}
+    return SavedInput(tare_deg, position, revolution, {**settings}, texts)
+
+
 def _pair(values: Any) -> _Pair:
-    first, last = map(parsing.number, values)
+    first, last = map(parsing.number_in(-_MAX_ANGLE, _MAX_ANGLE).clean, values)
     return first, last
 
 
 def _parse(name: str, value: object) -> Any:
     """Return the clean value of a parameter such as imu.mount_rpy_deg."""
-    return SETTINGS[name.rpartition('.')[2]].parse(value, name)
+    setting = SETTINGS[name.rpartition('.')[2]]
+    if not setting.live:
+        raise ValueError(name)
+    return setting.parse(value, name)

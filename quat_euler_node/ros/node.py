@@ -12,16 +12,18 @@ from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.log import LogLine
+from quat_euler_node.problems import Code
 from quat_euler_node.ros.inputs.context import NodeContext
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs.diagnostics import Diagnostics
+from quat_euler_node.ros.outputs.fault import REPEAT_PERIOD
 from quat_euler_node.ros.outputs.topics import OutputContext, Outputs
 from quat_euler_node.ros.parameters import Inputs, Parameters
 from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.ros.runtime.outbox import Outbox
 from quat_euler_node.ros.runtime.slices import SlicedTimer
-from quat_euler_node.ros.tare import offer_tare
+from quat_euler_node.ros.services import offer_services
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
 
@@ -50,6 +52,7 @@ class QuatEulerNode(Node):
         """
         self._argv = argv
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix='quat_euler')
+        self._sources: list[_Source] = []
         super().__init__(node_name, **node_options)
         self.outbox = Outbox()
         self._respawn = Respawn(self)
@@ -69,13 +72,17 @@ class QuatEulerNode(Node):
         for stream in self._streams.values():
             stream.matcher.own_outputs = own_outputs
         self._respawn.restore(self._streams, self._settings.changes)
-        offer_tare(self, self._streams, self._respawn.accept)
+        offer_services(self, self._streams, after=self._respawn.save)
 
         self._laps = 0
-        self._timer = SlicedTimer(self, TICK, self._tick)
+        SlicedTimer(self, TICK, self._tick)
+        SlicedTimer(self, REPEAT_PERIOD, self._repeat_faults)
 
     def destroy_node(self) -> None:
-        """End the thread for checks and pictures, and then all that any node has."""
+        """Report a fault of every input, end the thread, and then all that any node has."""
+        for source in self._sources:
+            with self._shared.guard:  # the context may have been shut down
+                source.outputs.fault.set(True)
         self._worker.shutdown(cancel_futures=True)
         super().destroy_node()
 
@@ -117,9 +124,16 @@ class QuatEulerNode(Node):
 
     def _reconfigure(self, changed: Inputs) -> None:
         for prefix, settings in changed.items():
-            name = prefix.rstrip('.')
-            self._streams[name].input.calibration.set_settings(settings)
-            self._respawn.accept(name)
+            source = self._streams[prefix.rstrip('.')].input
+            source.calibration.set_settings(settings)
+            source.latch.held.pop(Code.STATE_LOST, None)  # the user has set the heading again
+        self._respawn.save()
+
+    def _repeat_faults(self) -> Iterator[None]:
+        for source in self._sources:
+            with source.outputs.guard:
+                source.outputs.fault.repeat()
+            yield
 
     def _tick(self) -> Iterator[None]:
         is_working = any(stream.input.last for stream in self._streams.values())
@@ -129,13 +143,14 @@ class QuatEulerNode(Node):
     def _review(self) -> Iterator[None]:
         """Judge every input and report on them all. Samples are taken at each yield."""
         self._laps += 1
-        for number, (name, stream, outputs) in enumerate(self._sources):
+        for number, (_, stream, outputs) in enumerate(self._sources):
             is_thorough = (number + _LOOKUPS * self._laps) % len(self._sources) < _LOOKUPS
             with stream.input.guard:
-                others = [*self._respawn.problems(name), *outputs.guard.problems()]
+                others = [*self._respawn.problems(), *outputs.guard.problems()]
                 self._log(stream.tick(is_thorough, others))
                 self._diagnostics.follow(stream)
-            outputs.tick(stream.input, stream.matcher.topic)
+            with stream.input.guard:
+                outputs.tick(stream.input, stream.matcher.topic)
             yield
         with self._shared.guard:
             self._respawn.save()

@@ -6,7 +6,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from quat_euler_node.pipeline.input import Input
+from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.pipeline.respawn import VARIABLE, RespawnFile
 from quat_euler_node.problems import Problem, launch_arguments
 from quat_euler_node.ros.inputs.stream import Stream
@@ -21,7 +21,7 @@ class Respawn:
         self._file: RespawnFile | None = None
         self.parameters: dict[str, Any] = {}  # those that were set at run time, before the respawn
         self._changes: Mapping[str, Any] = {}
-        self._inputs: dict[str, Input] = {}
+        self._inputs: dict[str, LiveInput] = {}
         if VARIABLE in os.environ:
             self._file = RespawnFile(os.environ[VARIABLE])
             self.parameters = self._file.parameters
@@ -48,14 +48,8 @@ class Respawn:
         if self._file:
             self._file.save(self._changes, self._inputs)
 
-    def accept(self, name: str) -> None:
-        """Take note that the user has tared an input, or set its offset or mount."""
+    def problems(self) -> list[Problem]:
+        """Return that the state cannot be kept."""
         if self._file:
-            self._file.accept(name)
-            self.save()
-
-    def problems(self, name: str) -> list[Problem]:
-        """Return that an input's state was lost, or cannot be kept."""
-        if self._file:
-            return self._file.problems(name)
+            return self._file.problems()
         return []

@@ -179,11 +179,26 @@ class Settings:
     max_age: float | str = _setting(
         AUTO, _limit('seconds', AUTO, NONE),
         'After how long silence is stale and a sample is late. Use none for goals and detections. '
-        'Default: auto, which is 1.5 s, or three periods of a slow topic.', Scope.SUBSCRIPTION)
+        'Default: auto, which is 1.5 s, or three periods of a slow topic. In a recording, a number '
+        'limits the gaps.', Scope.MESSAGE)
+    min_rate: float | str = _setting(
+        NONE, _limit('samples a second', NONE),
+        'The fewest valid samples a second that will do. Default: none.', Scope.MESSAGE)
     max_heading_error_deg: float | str = _setting(
         AUTO, _limit('degrees', AUTO, NONE),
         'How far the heading may leave its gyro within a minute. Default: auto, which is 45, or '
         'none if check is false.', Scope.MESSAGE)
+    max_tilt_deg: float | str = _setting(
+        NONE, _limit('degrees', NONE),
+        "How far the body's up may be from the vertical. Default: none.", Scope.MESSAGE)
+    max_stddev_deg: float | str = _setting(
+        NONE, _limit('degrees', NONE),
+        'The largest standard deviation of heading that a message may state. Default: none.',
+        Scope.MESSAGE)
+    on_fault: str = _setting(
+        'report', parsing.choice(['report', 'withhold', 'stop']),
+        'During a fault: publish the angles, withhold them, or withhold them until a reset. '
+        'Default: report.', Scope.SOURCE)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',

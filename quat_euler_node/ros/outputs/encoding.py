@@ -9,6 +9,7 @@ from quat_euler_node.messages.layout import Stamp
 
 LITTLE_ENDIAN_CDR = b'\x00\x01\x00\x00'
 
+boolean = partial(struct.Struct('<4s?3x').pack, LITTLE_ENDIAN_CDR)
 float64 = partial(struct.Struct('<4sd').pack, LITTLE_ENDIAN_CDR)
 
 

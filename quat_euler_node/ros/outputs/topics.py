@@ -18,6 +18,7 @@ from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.problems import State
 from quat_euler_node.ros.outputs import encoding
+from quat_euler_node.ros.outputs.fault import FaultTopic
 from quat_euler_node.ros.outputs.marker_topic import MarkerTopic
 from quat_euler_node.ros.runtime.endpoints import advertise, qos_profile
 from quat_euler_node.ros.runtime.internals import direct_calls
@@ -92,6 +93,7 @@ class Outputs:
         node = shared.node
         self.guard = Guard('An optional output', State.OK)
         self.euler = topic(name, Vector3Stamped, _angles)
+        self.fault = FaultTopic(node, under('fault'))
         self._markers = MarkerTopic(
             node, under('markers'), settings, shared.worker, number, shared.sources)
         self._extras = [
@@ -101,8 +103,10 @@ class Outputs:
             topic(under('stddev'), Vector3Stamped, partial(_vector, Sample.stddev)),
         ]
         self._optional: list[Topic | MarkerTopic] = [*self._extras, self._markers]
-        self.names = [self.euler.name, *(topic.name for topic in self._optional)]
+        self.names = [self.euler.name, self.fault.name, *(topic.name for topic in self._optional)]
         self._latched = False
+        self._may_withhold = self._is_withholding = settings.on_fault != 'report'
+        self._withheld: Sample | None = None
         self._is_heard = False  # whether `euler` had a subscriber at the last count
         self._wanted: list[Topic | MarkerTopic] = []
         self._recount = min(_RECOUNT * shared.sources, _MAX_RECOUNT)
@@ -117,6 +121,9 @@ class Outputs:
 
     def publish(self, sample: Sample) -> None:
         """Publish one sample to whoever listens. A new subscriber of `euler` misses none."""
+        if self._is_withholding:  # each review still draws a picture
+            self._withheld = sample
+            return
         if self._is_heard or self._latched or self.euler.subscribers():
             self.euler.send(sample)
         now = monotonic()
@@ -129,8 +136,14 @@ class Outputs:
                 topic.send(sample)
 
     def tick(self, source: LiveInput, input_topic: str) -> None:
-        """Send the last sample where it was left out and is still of use."""
-        if self._latched and source.last:  # for those who subscribe later
+        """Follow a review: tell of a fault, and send the last sample where it was left out."""
+        is_fault = bool(source.status.faults)
+        self.fault.set(is_fault)
+        self._is_withholding = is_fault and self._may_withhold
+        if self._withheld and not is_fault:  # a latched or slow input may send no other
+            self.publish(self._withheld)
+            self._withheld = None
+        if self._latched and source.last and not self._is_withholding:  # for later subscribers
             for topic in self._extras:
                 if topic.sent is not source.last:
                     with self.guard:
