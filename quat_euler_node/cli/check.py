@@ -78,6 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             with StopSignals() as signals, ros_context(['quat_euler']):
                 evidence = _listen(arguments, settings, signals)
+        for bug in evidence.bugs():
+            raise CommandError(f'{bug.text}\n{bug.details}')
         report = evidence.report()
         if arguments.plot:
             from quat_euler_node.cli.plots.headings import draw

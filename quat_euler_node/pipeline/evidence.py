@@ -90,6 +90,7 @@ class Evidence:
             self._input.pipeline.monitors.append(self._heading)
         self._poses = PoseRecorder(self._input.settings)
         self._input.pipeline.monitors.append(self._poses)
+        self._inputs = [self._input]
         self._witnesses = [self._follow(each) for each in self._candidates().choose(against)]
 
     def heading(self) -> Heading | None:
@@ -102,6 +103,10 @@ class Evidence:
         return Heading(
             self._feed.topic, self._heading.timeline(), NAMED[settings.convention],
             settings.heading_offset_deg, settings.tare, axes)
+
+    def bugs(self) -> list[Problem]:
+        """Return the errors in the checks themselves. After one, no verdict can be trusted."""
+        return [problem for source in self._inputs for problem in source.guard.problems()]
 
     def report_so_far(self) -> Report:
         """Judge the input by itself, and by each reference."""
@@ -158,4 +163,5 @@ class Evidence:
             {'topic': candidate.topic.name, 'check': False, 'max_age': 'none'})
         source, heading = self._feed.add_reference(settings), HeadingRecorder(settings)
         source.pipeline.monitors.append(heading)
+        self._inputs.append(source)
         return _Witness(candidate, heading, source.counts)

@@ -167,7 +167,8 @@ class RespawnFile:
     def _describe_loss(self, cause: str) -> str:
         return (
             f'The state for a respawn could not be read from {self._path} ({cause}). So a tare, '
-            f'a count of revolutions, a fault or a parameter set at run time may be lost. {_CLEAR}')
+            'a count of revolutions, a fault or a parameter set at run time may be lost. '
+            f'{_CLEAR}')
 
     def _position(self, name: str, source: LiveInput) -> Position | None:
         """Return the continuous angles to save: the saved ones, as long as those will do."""
@@ -201,7 +202,7 @@ class RespawnFile:
         parameters = {name: _parse(name, value) for name, value in state['parameters'].items()}
         inputs = {name: _saved_input(*values) for name, values in state['inputs'].items()}
         if 'lost' in state:  # format version 3 kept these faults beside the inputs
-            lost = {name: _MISCOUNTED for name in state['miscounted']}
+            lost = dict.fromkeys(state['miscounted'], _MISCOUNTED)
             if state['lost']:
                 text = self._describe_loss(state['lost'])
                 lost |= {name: text for name in inputs if name not in state['accepted']}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -81,7 +82,7 @@ class QuatEulerNode(Node):
     def destroy_node(self) -> None:
         """Report a fault of every input, end the thread, and then all that any node has."""
         for source in self._sources:
-            with self._shared.guard:  # the context may have been shut down
+            with suppress(Exception):  # rcl's, since the context may have been shut down
                 source.outputs.fault.set(True)
         self._worker.shutdown(cancel_futures=True)
         super().destroy_node()

@@ -179,8 +179,8 @@ class Settings:
     max_age: float | str = _setting(
         AUTO, _limit('seconds', AUTO, NONE),
         'After how long silence is stale and a sample is late. Use none for goals and detections. '
-        'Default: auto, which is 1.5 s, or three periods of a slow topic. In a recording, a number '
-        'limits the gaps.', Scope.MESSAGE)
+        'Default: auto, which is 1.5 s, or three periods of a slow topic. In a recording, a '
+        'number limits the gaps.', Scope.MESSAGE)
     min_rate: float | str = _setting(
         NONE, _limit('samples a second', NONE),
         'The fewest valid samples a second that will do. Default: none.', Scope.MESSAGE)

@@ -106,6 +106,23 @@ def test_a_driver_that_restarts_with_uptime_stamps_is_not_late():
     assert timeline.stayed_ok() and timeline.value('age (s)') == 'unknown'
 
 
+@pytest.mark.parametrize('before', [0, 3])
+@pytest.mark.parametrize('heading', [0, 90])  # with a step, the stray stamp starts a new series
+def test_one_stray_old_stamp_does_not_hide_the_age(before, heading):
+    timeline = Timeline(max_age=2, check=False).stream(before, 100, age=3)
+    timeline.send(stamp=5.0, heading=heading).wait(0.2).stream(5, 100, age=3)
+    assert timeline.status.state is State.LATE and age(timeline) == pytest.approx(3, abs=0.011)
+
+
+@pytest.mark.parametrize('step', [2, 3600, 10 ** 8, -3600])
+@pytest.mark.parametrize('phase', [0.0, 0.1, 0.19])
+def test_a_step_of_the_clock_makes_no_sample_late(step, phase):
+    timeline = running(3 + phase)
+    timeline.ros += step
+    timeline.stream(0.05, 100, age=step + 0.05).stream(3, 100)  # the first were on their way
+    assert timeline.stayed_ok() and age(timeline) == pytest.approx(0, abs=0.011)
+
+
 def test_a_looping_replay_with_its_clock_is_never_late():
     timeline = running(simulated=True)
     for _ in range(3):

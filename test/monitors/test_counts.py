@@ -30,6 +30,7 @@ def test_a_drop_holds_for_as_long_as_nothing_valid_follows():
 def test_an_old_cause_ends_while_another_goes_on():
     status = running().send(**NAN).stream(3, 100, **ZERO).status
     assert {p.code: p.state for p in status.problems} == {
+        Code.NO_VALID_SAMPLE: State.DROPPING,
         Code.NOT_FINITE: State.OK, Code.ZERO: State.DROPPING}
 
 

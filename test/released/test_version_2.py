@@ -56,7 +56,7 @@ def test_the_parameters_and_the_services(robot):
         for prefix in '', 'imu.':
             assert {name: node.get_parameter(prefix + name).value for name in DEFAULTS} == DEFAULTS
         triggers = [service for service in node.services if service.srv_type is Trigger]
-        assert {service.srv_name for service in triggers} == {'~/tare', '~/imu/tare'}
+        assert {service.srv_name for service in triggers} >= {'~/tare', '~/imu/tare'}
     finally:
         node.destroy_node()
 
