@@ -62,12 +62,12 @@ def _export(
     from quat_euler_node.bags.player import Player
 
     def write(sample: Sample) -> None:
-        nonlocal header
+        if player.input.counts.converted == 1:  # so that an export with no sample writes nothing
+            file.write(f'time,{",".join(converter.names)}\n')
         stamp, (first, second, third) = sample.stamp, sample.angles
         if stamp == NO_STAMP:
             stamp = player.clock.stamp()
-        file.write(f'{header}{format_time(stamp)},{first!r},{second!r},{third!r}\n')
-        header = ''
+        file.write(f'{format_time(stamp)},{first!r},{second!r},{third!r}\n')
         if plot:
             plot.add(stamp, sample.angles)
 
@@ -77,8 +77,6 @@ def _export(
     if arguments.output:
         path = stack.enter_context(replacing(arguments.output))
         file = stack.enter_context(path.open('w', newline=''))
-    # It goes with the first row, so that an export with no sample writes nothing.
-    header = f'time,{",".join(converter.names)}\n'
     if arguments.plot:
         from quat_euler_node.cli.plots.angles import Plot
 
