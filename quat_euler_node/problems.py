@@ -103,6 +103,8 @@ class Code(Enum):
     TF_CONFLICTING_PARENTS = 'tf_conflicting_parents'
     TF_CONFLICTING_PUBLISHERS = 'tf_conflicting_publishers'
     TF_INVALID_TRANSFORM = 'tf_invalid_transform'
+    TF_ROUNDED_LENGTH = 'tf_rounded_length'
+    TF_WRONG_LENGTH = 'tf_wrong_length'
     TF_STAMPS = 'tf_stamps'
     TF_TOO_MANY_FRAMES = 'tf_too_many_frames'
     TF_UNANSWERED = 'tf_unanswered'

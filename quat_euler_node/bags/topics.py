@@ -60,7 +60,8 @@ def choose_topic(
 def _holds_orientation(bag: Bag, topic: str, settings: Settings) -> bool:
     connection = bag.topics[topic][0]
     if is_orientation_type(schema_of(connection)) and not settings.child_frame:
-        return True
+        # Beside body_frame, TF is there to give the mount.
+        return not (settings.body_frame and connection.msgtype.lower().endswith('/tfmessage'))
     with suppress(SettingError):
         if settings.child_frame:
             return reader_for(connection, settings).layout.is_tf

@@ -130,8 +130,8 @@ class Chain:
         if problem is None:
             return None
         # A silent input shows no doubts, and one of them may be the cause.
-        texts = [problem.text, *(doubt.text for doubt in self.doubts())]
-        return replace(problem, text=' '.join(texts))
+        doubts = [doubt.text for doubt in self.doubts() if doubt.is_fault]
+        return replace(problem, text=' '.join([problem.text, *doubts]))
 
     def doubts(self) -> Iterator[Problem]:
         """Yield why the answers may be wrong."""

@@ -114,8 +114,18 @@ def has_stopped(link: Link, now: float, is_trigger: bool) -> bool:
 
 
 def doubts(links: Iterable[Link], now: float) -> Iterator[Problem]:
-    """Yield what makes an answer through these links doubtful."""
+    """Yield what makes an answer through these links doubtful, or is worth a line in the log."""
     for link in links:
+        if link.wrong_length:
+            yield Problem(Code.TF_WRONG_LENGTH, State.DOUBTFUL, (
+                f'The quaternion of {link} has the length {link.wrong_length:.3g}, not 1, so it '
+                'may hold angles or a typing mistake. It is normalized and used. Fix its '
+                'publisher.'))
+        if link.rounded_length:
+            yield Problem(Code.TF_ROUNDED_LENGTH, State.OK, (
+                f'The quaternion of {link} has the length {link.rounded_length:.3g}, not 1. It is '
+                'normalized and used, but tf2 in Kilted and later refuses it. Give it more '
+                'digits.'))
         if link.static and link.is_dynamic:
             yield Problem(Code.TF_STATIC_AND_DYNAMIC, State.DOUBTFUL, (
                 f'{link} is both static and dynamic; the dynamic transform is used. Remove one.'))

@@ -18,6 +18,7 @@ class Transform(NamedTuple):
     parent: str
     rotation: Components = IDENTITY
     translation: Components = (0, 0, 0)
+    sent_length: float = 1.0  # of the quaternion, before it was normalized
 
     def then(self, outer: 'Transform') -> 'Transform':
         """Return the child's pose in the parent's parent, given the parent's own transform."""

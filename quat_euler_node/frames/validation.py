@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 import math
 
+from quat_euler_node.core.quaternions import rescaled
 from quat_euler_node.frames.buffer import SECOND
 from quat_euler_node.frames.transform import Transform
 from quat_euler_node.messages.drops import why_invalid
 from quat_euler_node.messages.layout import View
 from quat_euler_node.problems import Code
-
-# tf2's limit on how far a quaternion's squared length may be from 1.
-_NORMALIZATION_TOLERANCE = 0.01
 
 _NOT_A_ROTATION = {
     Code.ZERO: 'its quaternion is all zeros',
@@ -49,7 +47,7 @@ def read_transform(view: View, data: bytes) -> tuple[int, Transform]:
     """
     Return the stamp in nanoseconds, and the transform with its quaternion normalized.
 
-    :raise InvalidTransformError: if it breaks one of tf2's rules.
+    :raise InvalidTransformError: if every release of tf2 would refuse it.
     """
     if not (view.stamp and view.position):
         raise InvalidTransformError('it has no stamp or no translation', Code.MALFORMED)
@@ -60,16 +58,17 @@ def read_transform(view: View, data: bytes) -> tuple[int, Transform]:
         raise InvalidTransformError('its frame_id and its child_frame_id are the same')
 
     x, y, z, w = view.quaternion(data)
-    length = math.hypot(x, y, z, w)
-    if not abs(length * length - 1) < _NORMALIZATION_TOLERANCE:
+    sent_length = length = math.hypot(x, y, z, w)
+    if not 0.5 < length < 2:
         code = why_invalid(x, y, z, w)
         if code:
             raise InvalidTransformError(_NOT_A_ROTATION[code], code)
-        raise InvalidTransformError('its quaternion is not normalized (the length must be 1)')
+        x, y, z, w = rescaled(x, y, z, w)  # or the length may overflow
+        length = math.hypot(x, y, z, w)
     translation = view.position(data)
     if math.isnan(sum(translation)):
         raise InvalidTransformError('its translation holds NaN')
 
     seconds, nanoseconds = view.stamp(data)
     rotation = x / length, y / length, z / length, w / length
-    return seconds * SECOND + nanoseconds, Transform(parent, rotation, translation)
+    return seconds * SECOND + nanoseconds, Transform(parent, rotation, translation, sent_length)

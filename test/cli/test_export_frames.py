@@ -146,10 +146,23 @@ def test_loose_components_are_found(export):
 ])
 def test_an_invalid_static_transform_is_named(export, flags):
     recording = Recording().add_run(simulate('rest', 0))
-    recording.add_transforms('/tf_static', ('base', 'imu', 0, (0, 0, 1.57, 1)))
+    recording.add_transforms('/tf_static', ('base', 'imu', 0, (0, 0, 0, 0)))
     result = export(recording, *flags)
     assert (result.status, result.out) == (1, '')
     assert 'base → imu is invalid' in result.err and 'It came' not in result.err
+
+
+@pytest.mark.parametrize(('part', 'said'), [(0.7, 'Kilted and later'), (1, 'doubtful: ')])
+def test_a_mount_whose_length_is_not_1_is_used_and_named_once(export, part, said):
+    recording, run = Recording(), simulate('rest', 0)
+    recording.add_run(run)
+    plain = headings(export(recording))
+    recording.add_transforms('/tf_static', ('base', 'imu', 0, (0, 0, part, part)))
+    result = export(recording, '--body-frame', 'base')
+    turns = (np.array(headings(result)) - plain) % 360
+    assert turns == pytest.approx([270] * len(run.times), abs=1)
+    (line,) = result.err.splitlines()
+    assert 'base → imu has the length' in line and said in line
 
 
 def test_zero_stamps_give_a_row_each(export):

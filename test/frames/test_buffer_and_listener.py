@@ -23,7 +23,7 @@ def test_a_lookup_gives_the_source_in_the_target():
     pose = buffer.lookup('right', 'left', 0)
     assert pose.parent == 'right' and pose.rotation == pytest.approx(about_z(-80))
     assert pose.translation == pytest.approx((-2, -1, 0))
-    assert buffer.lookup('left', 'left', 0) == ('left', (0, 0, 0, 1), (0, 0, 0))
+    assert buffer.lookup('left', 'left', 0) == Transform('left', (0, 0, 0, 1), (0, 0, 0))
     assert list(map(str, buffer.path('right', 'left'))) == ['base → left', 'base → right']
     assert buffer.lookup('dock', 'left', 0) is buffer.path('dock', 'left') is None
 
@@ -53,10 +53,13 @@ def test_a_restart_warns_the_links_that_are_still_at_the_old_time(stamps, other,
     assert not buffer.links['base'].history.is_undecided
 
 
-def test_a_quaternion_within_the_limit_is_normalized(tf2):
-    forest, q = Forest(tf2), (0.1, 0.3, 0.3, 0.9)
-    forest.send('map', 'base', SECOND, [part * 1.004 for part in q])
-    assert forest.samples[0].quaternion == pytest.approx(q, abs=1e-12)
+@pytest.mark.parametrize(('q', 'unit'), [
+    ((0.1004, 0.3012, 0.3012, 0.9036), (0.1, 0.3, 0.3, 0.9)), ((1e308,) * 4, (0.5,) * 4),
+    ((5e-324,) * 4, (0.5,) * 4)])
+def test_a_quaternion_is_normalized(tf2, q, unit):
+    forest = Forest(tf2)
+    forest.send('map', 'base', SECOND, q)
+    assert forest.samples[0].quaternion == pytest.approx(unit, abs=1e-12)
 
 
 def test_a_translation_may_be_huge_but_not_nan(tf2):

@@ -296,17 +296,41 @@ def test_an_unreadable_message_is_dropped(forest):
     assert forest.input.counts.dropped == {Code.MALFORMED: 1}
 
 
-@pytest.mark.parametrize(('squared_length', 'is_valid'), [
-    (0.9899, False), (0.9901, True), (1.0099, True), (1.0101, False)])
-def test_tf2_s_limit_on_the_length(forest, squared_length, is_valid):
-    forest.send('map', 'base', 10**9, [part * squared_length**0.5 for part in about_z(30)])
-    assert forest.headings() == [(1, 30)] * is_valid
-    assert all(math.hypot(*each.quaternion) == pytest.approx(1) for each in forest.samples)
+ROUNDED, WRONG = (Code.TF_ROUNDED_LENGTH, State.OK), (Code.TF_WRONG_LENGTH, State.DOUBTFUL)
+
+
+@pytest.mark.parametrize('is_static', [False, True])
+@pytest.mark.parametrize(('length', 'found'), [
+    (0.9901**0.5, []), (1.0099**0.5, []), (0.9899**0.5, [ROUNDED]), (1.0101**0.5, [ROUNDED]),
+    (0.951, [ROUNDED]), (1.049, [ROUNDED]), (0.949, [WRONG]), (1.051, [WRONG]),
+    (1e-300, [WRONG]), (1e308, [WRONG])])
+def test_any_length_is_normalized(forest, length, found, is_static):
+    forest.send('map', 'base', 10**9, [part * length for part in about_z(30)], is_static=is_static)
+    assert (forest.headings(), forest.found()) == ([(1, 30)], found)
+    assert math.hypot(*forest.samples[0].quaternion) == pytest.approx(1)
+    for problem in forest.problems():
+        assert f'map → base has the length {length:.3g}, not 1' in problem.text
+
+
+def test_a_wrong_length_among_good_ones_is_a_doubt_for_a_while(forest):
+    forest.send('map', 'base', 0, (0, 0, 0.7, 0.7))
+    forest.send('map', 'base', 10**7, (0, 0, 1.57, 1))
+    forest.run(0.05, 4.9, ('map base', 0.05, 0))
+    assert forest.found() == [WRONG, ROUNDED]
+    forest.run(4.9, 5.2, ('map base', 0.05, 0))
+    assert forest.found() == [ROUNDED]  # which stays, so that the log tells of it only once
+
+
+def test_a_wrong_length_of_a_static_link_is_a_doubt_until_it_is_fixed(live):
+    live.send('map', 'odom', 0, (0, 0, 1.57, 1), is_static=True)
+    live.send('map', 'elsewhere', 0, (0, 0, 1.57, 1), is_static=True)
+    assert live.run(0, 7, ODOMETRY)[-1].state is State.DOUBTFUL
+    live.fix('map odom', 90)
+    assert not live.run(7, 8, ODOMETRY)[-1].problems
 
 
 @pytest.mark.parametrize(('parent', 'q', 'position', 'words'), [
-    ('map', (0, 0, 1.57, 1), (0, 0, 0), 'map → base is invalid and is ignored: its quaternion is'),
-    ('map', (0, 0, 0, 1), (0, math.nan, 0), 'its translation holds NaN'),
+    ('map', (0, 0, 0, 1), (0, math.nan, 0), 'map → base is invalid and is ignored: its transl'),
     ('', (0, 0, 0, 1), (0, 0, 0), '(no frame) → base'),
     ('/base', (0, 0, 0, 1), (0, 0, 0), 'are the same')])
 def test_an_invalid_transform_is_ignored_counted_and_named(forest, parent, q, position, words):
@@ -324,7 +348,7 @@ def test_an_invalid_transform_is_ignored_counted_and_named(forest, parent, q, po
     assert forest.input.values()['invalid transforms'] == 2
 
 
-@pytest.mark.parametrize('q', [(0, 0, 1.57, 1), (0, 0, 0, 0), (0, 0, 0, math.inf)])
+@pytest.mark.parametrize('q', [(0, 0, 0, 0), (0, 0, 0, math.inf)])
 def test_an_invalid_static_link_is_named_although_it_came_before_it_was_needed(live, q):
     live.send('map', 'odom', 0, q, is_static=True)
     status = live.run(0, 3, ODOMETRY)[-1]
@@ -334,7 +358,7 @@ def test_an_invalid_static_link_is_named_although_it_came_before_it_was_needed(l
 
 def test_an_invalid_change_of_a_static_link_is_a_doubt_until_it_is_fixed(forest):
     forest.fix('map base', 10)
-    forest.send('map', 'base', 0, (0, 0, 1.57, 1), is_static=True)
+    forest.send('map', 'base', 0, about_z(90), (math.nan, 0, 0), is_static=True)
     assert forest.found() == [(Code.TF_INVALID_TRANSFORM, State.DOUBTFUL)]
     forest.clock.time = 100
     assert forest.status().state is State.DOUBTFUL
@@ -345,7 +369,7 @@ def test_an_invalid_change_of_a_static_link_is_a_doubt_until_it_is_fixed(forest)
 def test_invalid_transforms_of_endless_names_are_not_all_remembered(forest, monkeypatch):
     monkeypatch.setattr(listener, 'MAX_INVALID_LINKS', 2)
     for child in 'a', 'b', 'c', 'base', 'a':
-        forest.send('map', child, 0, (0, 0, 0, 2))
+        forest.send('map', child, 0, (0, 0, 0, 0))
     counts = {child: record.count for child, record in forest.listener.invalid.items()}
     assert counts == {'a': 2, 'b': 1, 'base': 1}
 

@@ -96,7 +96,7 @@ def test_a_dynamic_link_is_no_mount(tf2):
     assert forest.blame().text.startswith('base → gimbal moves')
 
 
-@pytest.mark.parametrize('q', [(0, 0, 1.57, 1), (0, 0, 0, 0)])
+@pytest.mark.parametrize('q', [(0, 0, float('nan'), 1), (0, 0, 0, 0)])
 def test_an_invalid_mount_is_ignored_counted_and_named(tf2, q):
     forest = mounted(tf2)
     forest.send('base', 'imu', 0, q, is_static=True)
