@@ -148,12 +148,13 @@ class ChunkedStorage(Storage):
 
     def _decompress(self, chunk: Chunk) -> Iterator[bytes]:
         position, end, compression, size, crc = self._contents(chunk)
+        if not compression and end > position:  # some writers state a wrong size, which is no harm
+            size = end - position
         if chunk.is_truncated:  # its header may have been left blank, to be filled in at the end
             size = _MAX_CHUNK_SIZE
             if not position < end <= chunk.end:
                 end = chunk.end
-        is_larger_than_stated = not compression and end - position > size
-        if end > chunk.end or size > _MAX_CHUNK_SIZE or is_larger_than_stated:
+        if end > chunk.end or size > _MAX_CHUNK_SIZE:
             raise DamageError(f'a chunk claims {max(size, end - position):,} bytes')
 
         step = _MAX_CHUNK_SIZE

@@ -218,6 +218,22 @@ def test_what_recovering_cannot_help(cli, tmp_path, old, new, said):
     assert result.status == 1 and said in result.err and '--recover' not in result.err
 
 
+@pytest.mark.parametrize('size', [0, 1, 4 * 10**9])
+@pytest.mark.parametrize('kind', ['mcap', 'ros1'])
+def test_the_stated_size_of_an_uncompressed_chunk_does_not_matter(cli, tmp_path, kind, size):
+    recording = Recording(kind).add_headings(range(9))
+    if kind == 'mcap':
+        data = mcap(recording)
+        at = data.index(6) + 25
+    else:
+        data = recording.write(tmp_path / 'a').read_bytes()
+        at = data.index(b'size=') + 5
+    bag = write(tmp_path / 'b.bag', data[:at] + pack('<I', size) + data[at + 4:])
+    for flags in [], ['--recover']:
+        result = cli('export', bag, '--degrees', *flags)
+        assert (headings(result), result.err) == ([*range(9)], '')
+
+
 @pytest.mark.parametrize('kind', ['mcap', 'ros1'])
 def test_a_length_of_gigabytes_anywhere_reserves_no_memory(tmp_path, kind):
     recording = Recording(kind, 'LZ4' if kind == 'ros1' else None).add_headings([1, 2])
