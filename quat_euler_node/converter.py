@@ -276,10 +276,13 @@ def euler_from_quaternion(
 @overload
 def euler_from_quaternion(q: One, convention: str, **settings: object) -> Triple: ...
 def euler_from_quaternion(
-    q: One | Many, convention: str = 'hab', **settings: object,
+    q: One | Many, convention: str = 'hab', *too_many: object, **settings: object,
 ) -> Triple | Floats:
     """
     Return the angles of one quaternion, or of an array of them.
+
+    By default these are heading, attitude and bank, and not the roll, pitch and yaw that
+    tf_transformations' function of this name returns. For those, pass 'rpy' after the quaternion.
 
     :param q: four numbers x, y, z, w; an object with .x .y .z .w; or an array of shape (..., 4).
         Any length but zero will do.
@@ -309,6 +312,10 @@ def euler_from_quaternion(
     >>> euler_from_quaternion([(0, 0, 1, 1), (0, 0, 0, 0)], 'rpy', degrees=True).tolist()
     [[0.0, 0.0, 90.0], [nan, nan, nan]]
     """
+    if too_many:
+        raise TypeError(
+            "pass the quaternion as one argument, and settings by name. For ROS's roll, pitch and "
+            "yaw, that is euler_from_quaternion((x, y, z, w), 'rpy')")
     return _prepared(convention, settings)(q)
 
 
@@ -318,10 +325,13 @@ def quaternion_from_euler(angles: Many, convention: str = 'hab', **settings: obj
 def quaternion_from_euler(
     angles: Sequence[float], convention: str = 'hab', **settings: object) -> Quadruple: ...
 def quaternion_from_euler(
-    angles: Many | Sequence[float], convention: str = 'hab', **settings: object,
+    angles: Many | Sequence[float], convention: str = 'hab', *too_many: object, **settings: object,
 ) -> Quadruple | Floats:
     """
     Return the quaternion that `euler_from_quaternion`, with these settings, turns into `angles`.
+
+    tf_transformations' quaternion_from_euler(roll, pitch, yaw) is here
+    quaternion_from_euler((roll, pitch, yaw), 'rpy'). Its sign may differ, but not the rotation.
 
     :param angles: three numbers in the convention's order, or an array of shape (..., 3). They
         are radians unless degrees=True, and may lie in any range.
@@ -332,6 +342,10 @@ def quaternion_from_euler(
     >>> [round(part, 3) for part in quaternion_from_euler((120, 0, 0), degrees=True)]
     [0.0, 0.0, 0.866, 0.5]
     """
+    if too_many:
+        raise TypeError(
+            "pass the angles as one argument, and settings by name. For ROS's roll, pitch and "
+            "yaw, that is quaternion_from_euler((roll, pitch, yaw), 'rpy')")
     return _prepared(convention, settings).quaternion(angles)
 
 

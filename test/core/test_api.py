@@ -2,6 +2,7 @@
 
 import doctest
 from pathlib import Path
+import re
 
 import pytest
 
@@ -26,6 +27,15 @@ def use(message: Quaternion) -> None:
 def test_the_examples_in_the_docstrings():
     failed, attempted = doctest.testmod(converter)
     assert attempted and not failed
+
+
+@pytest.mark.parametrize(('function', 'arguments', 'advice'), [
+    (converter.quaternion_from_euler, (0, 0, 1.5), "euler((roll, pitch, yaw), 'rpy')"),
+    (converter.quaternion_from_euler, (0, 0, 1.5, 'sxyz'), "euler((roll, pitch, yaw), 'rpy')"),
+    (converter.euler_from_quaternion, (0, 0, 0, 1), "quaternion((x, y, z, w), 'rpy')")])
+def test_separate_numbers_are_refused_with_the_right_call(function, arguments, advice):
+    with pytest.raises(TypeError, match=re.escape(advice)):
+        function(*arguments)
 
 
 def test_a_type_checker_knows_the_results(monkeypatch, tmp_path):
