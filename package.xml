@@ -31,8 +31,6 @@
   <test_depend>python3-pytest</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
   <test_depend>tf2_py</test_depend>
-  <!-- rosdep has no rule for these two on RHEL. Install only the exec dependencies there, as the
-       README does; `make test` gets these with pip. -->
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-transforms3d</test_depend>
 

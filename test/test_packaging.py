@@ -10,6 +10,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from quat_euler_node import __version__
+
 ROOT = Path(__file__).parents[1]
 
 ROSDEP_KEYS = {'numpy': 'python3-numpy', 'yaml': 'python3-yaml'}
@@ -24,6 +26,20 @@ def imported_packages():
                 yield from (alias.name.partition('.')[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 yield node.module.partition('.')[0]
+
+
+def setup_arguments(monkeypatch):
+    arguments = {}
+    setuptools = SimpleNamespace(setup=arguments.update, find_packages=lambda include: [])
+    monkeypatch.setitem(sys.modules, 'setuptools', setuptools)
+    runpy.run_path(str(ROOT / 'setup.py'))
+    return arguments
+
+
+def test_the_version_is_the_same_everywhere(monkeypatch):
+    """ROS's release tools raise it in package.xml and setup.py. Follow in __init__.py."""
+    in_manifest = ElementTree.parse(ROOT / 'package.xml').findtext('version')
+    assert __version__ == in_manifest == setup_arguments(monkeypatch)['version']
 
 
 def test_all_that_the_node_loads_is_a_dependency_at_run_time():
@@ -59,10 +75,6 @@ def test_the_extras_keep_a_numpy_that_the_system_has(
     monkeypatch.setattr(site, 'PREFIXES', prefixes)
     monkeypatch.setattr(site, 'getsitepackages', lambda _: [str(tmp_path / 'system')])
     monkeypatch.setattr(site, 'getusersitepackages', lambda: str(tmp_path / 'user'))
-    arguments = {}
-    setuptools = SimpleNamespace(setup=arguments.update, find_packages=lambda include: [])
-    monkeypatch.setitem(sys.modules, 'setuptools', setuptools)
-
-    runpy.run_path(str(ROOT / 'setup.py'))
+    arguments = setup_arguments(monkeypatch)
     for extra in 'bags', 'test':
         assert [item for item in arguments['extras_require'][extra] if 'numpy' in item] == expected
