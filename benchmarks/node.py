@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from time import monotonic
 
 import rclpy
+from sensor_msgs.msg import Imu
 
 from benchmarks import relay
 from benchmarks.reading import cost_of_watching
@@ -22,6 +23,7 @@ def run(rounds: int) -> None:
     """Measure cost, delay, throughput and memory."""
     rclpy.init()
     _against_the_others(rounds)
+    _corrected_imu(rounds)
     _ten_sources(rounds)
     for sources in 1, 100:
         with contender(OURS, sources=sources) as rig:
@@ -56,6 +58,21 @@ def _against_the_others(rounds: int) -> None:
     show('messages/s, against the plain node', ours[RATE] / plain[RATE])
     show('round trip, against the plain node', ours[TRIP] / plain[TRIP])
     show('resident memory above the plain node, MB', ours[MEMORY] - plain[MEMORY])
+
+
+def _corrected_imu(rounds: int) -> None:
+    def cost(rig: Rig) -> Figures:
+        return {CPU: rig.paced(1000, 1)[0]}
+
+    with contender(OURS) as without, contender(OURS) as subscribed:
+        # The driver takes none of these. A queue that overflows costs the publisher nothing.
+        imus = subscribed.node.create_subscription(Imu, 'euler/imu', print, 100, raw=True)
+        subscribed.paced(1000, 1)
+        assert imus.handle.take_message(Imu, True), 'euler/imu has not connected'
+        alone, with_imu = (figures[CPU] for figures in interleave({
+            'euler alone': partial(cost, without), 'with euler/imu': partial(cost, subscribed),
+        }, rounds).values())
+    show('CPU per message at 1 kHz, with euler/imu against without', with_imu / alone)
 
 
 def _ten_sources(rounds: int) -> None:

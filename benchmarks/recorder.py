@@ -5,6 +5,7 @@ import sys
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3Stamped
 import rclpy
+from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
@@ -13,7 +14,7 @@ from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 
 TYPES = {
     'heading': Float64, 'attitude': Float64, 'bank': Float64, 'rates': Vector3Stamped,
-    'stddev': Vector3Stamped, 'markers': MarkerArray}
+    'stddev': Vector3Stamped, 'imu': Imu, 'markers': MarkerArray}
 
 
 def main() -> None:

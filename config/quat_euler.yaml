@@ -73,6 +73,8 @@
 
     # The frame of the rviz markers. Blank is the input's.
     marker_frame: ''
+    # The frame of euler/imu. Blank is body_frame, else the input's child frame, else base_link.
+    imu_frame: ''
 
     # Several inputs in one process. Each falls back to the settings above.
     # sources: [imu, odom]

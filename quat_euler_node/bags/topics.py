@@ -5,7 +5,7 @@ from contextlib import suppress
 from quat_euler_node.bags.bag import Bag
 from quat_euler_node.bags.definitions import reader_for, schema_of
 from quat_euler_node.bags.storage import absolute
-from quat_euler_node.messages.finding import is_orientation_type, sole_imu
+from quat_euler_node.messages.finding import is_corrected_imu, is_orientation_type, sole_imu
 from quat_euler_node.messages.schema import Array, Kind, Struct
 from quat_euler_node.settings import AUTO, SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
@@ -35,6 +35,7 @@ def choose_topic(
                 arrays.append(name)
         except SettingError as error:
             unknown[name] = error
+    found = [name for name in found if not is_corrected_imu(name, bag.topics)] or found
     if len(found) == 1 and not wanted:
         return found[0]
     if prefers_imu and not wanted:

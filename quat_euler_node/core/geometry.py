@@ -54,10 +54,13 @@ class Geometry:
         zero_deg = convention.zero_deg - convention.signs[0] * heading_offset_deg
         # How REP 103's world is turned where all three angles are zero.
         self.zero = about_degrees('z', zero_deg)
-        self._plain_zero = about_degrees('z', convention.zero_deg)  # the same with no offset
         # The three rotations together equal  _before * q * _after.
         self._before = multiply(conjugate(self.zero), axes.world)
         self._after = conjugate(multiply(yaw, pitch, roll, axes.body))
+        # These take coordinates in the source's world, and in the sensor, into REP 103's world
+        # with the offset, and into the body. They have any length.
+        self.world_change = multiply(about_degrees('z', convention.zero_deg), self._before)
+        self.body_change = conjugate(self._after)
 
         each_component = self.rotation(self.to_xyzw(list(np.eye(4))))
         rotations = multiply(self._before, each_component, self._after)
@@ -79,7 +82,7 @@ class Geometry:
 
     def body_rotation(self, xyzw: Components) -> Components:
         """Return the body's rotation in REP 103's axes, with mount and offset. Any length."""
-        return multiply(self._plain_zero, self._before, self.rotation(xyzw), self._after)
+        return multiply(self.world_change, self.rotation(xyzw), self._after)
 
     def pair(self, xyzw: Components) -> tuple[Any, Any]:
         """Return u and v."""

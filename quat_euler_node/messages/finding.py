@@ -1,6 +1,6 @@
 """Which field of a message type holds the orientation."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import product
 import re
 
@@ -35,6 +35,13 @@ def orientations(schema: Struct) -> list[Path]:
 def is_orientation_type(schema: Struct) -> bool:
     """Return whether a topic of this type is worth suggesting. A drawing's poses are not."""
     return not schema.name.startswith('visualization_msgs/') and bool(orientations(schema))
+
+
+def is_corrected_imu(topic: str, topics: Collection[str]) -> bool:
+    """Return whether a topic is a node's `euler/imu`, also a remapped one. That is no sensor."""
+    euler, _, leaf = topic.rpartition('/')
+    is_remapped = euler in topics and f'{euler}/fault' in topics
+    return leaf == 'imu' and (euler.endswith('/euler') or is_remapped)
 
 
 def sole_imu(topics: Iterable[tuple[str, str]]) -> str | None:

@@ -30,7 +30,10 @@ _COMPANIONS = (
     ('angular_velocity', 'orientation', 'angular_velocity'),
     ('angular_velocity', 'pose.pose.orientation', 'twist.twist.angular'),
     ('angular_velocity', 'q', 'angular_velocity'),
+    ('velocity_covariance', 'orientation', 'angular_velocity_covariance'),
+    ('velocity_covariance', 'pose.pose.orientation', 'twist.covariance'),
     ('acceleration_flag', 'orientation', 'linear_acceleration_covariance'),
+    ('acceleration_covariance', 'orientation', 'linear_acceleration_covariance'),
     ('acceleration', 'orientation', 'linear_acceleration'),
     ('position', 'orientation', 'position'),
     ('position', 'rotation', 'translation'),
@@ -67,9 +70,12 @@ class View:
     acceleration_flag: Getter | None = None
     angular_velocity: Getter | None = None
     acceleration: Getter | None = None
-    covariance: Getter | None = None  # 3x3, row-major
+    covariance: Getter | None = None  # the orientation's; each is 3x3, row-major
+    velocity_covariance: Getter | None = None
+    acceleration_covariance: Getter | None = None
     position: Getter | None = None
     reference: Getter | None = None  # PX4's word on what the quaternion is measured against
+    child_frame: str = ''  # like `sensor`, but also a body's name, and never an Imu's own frame
 
 
 class Layout:
@@ -175,12 +181,14 @@ class Layout:
             stamp = message.numbers((*header, 'stamp'), ('sec', 'nanosec'))
         elif self._has_microseconds:
             stamp = _from_microseconds(message.numbers((), ('timestamp',)))
-        sensor = ''
+        sensor = child = ''
         if self._child:
-            sensor = message.text(_at(self._child, index))
+            sensor = child = message.text(_at(self._child, index)).lstrip('/')
         elif self.is_imu:
-            sensor = frame
-        return View(frame, stamp, sensor=sensor.lstrip('/'), **getters)
+            sensor = frame.lstrip('/')
+        if self.is_tf:
+            child = child or self.child_frame
+        return View(frame, stamp, sensor=sensor, child_frame=child, **getters)
 
     def _companions(self) -> dict[str, tuple[Path, Sequence[str | int]]]:
         found = {}
@@ -196,7 +204,7 @@ class Layout:
     def _parts(self, role: str, path: Path) -> Sequence[str | int]:
         """Return the members to read for a role, or none if the field has another shape."""
         kind = kind_at(self.schema, path)
-        is_flag, is_covariance = role.endswith('_flag'), role == 'covariance'
+        is_flag, is_covariance = role.endswith('_flag'), role.endswith('covariance')
         is_vector = not (is_flag or is_covariance)
         if is_flag and is_float_array(kind, 9):
             return (0,)

@@ -33,6 +33,14 @@ class Sample(NamedTuple):
             return None
         return _finite(view.angular_velocity(data))
 
+    def acceleration(self) -> Triple | None:
+        """Return what the accelerometer reads, if the sample has it."""
+        view, data = self.view, self.data
+        flag = view.acceleration_flag
+        if not view.acceleration or (flag and flag(data)[0] == -1):
+            return None
+        return _finite(view.acceleration(data))
+
     def rates(self, angular_velocity: Triple | None) -> Triple | None:
         """Return the angles' time derivatives for an angular velocity, if there are any."""
         if angular_velocity is None:

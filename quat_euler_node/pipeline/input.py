@@ -165,11 +165,15 @@ class Input:
 
     def rates(self, sample: Sample) -> Triple | None:
         """Return the time derivatives of the last sample's angles, if there are any."""
+        return sample.rates(self.angular_velocity(sample))
+
+    def angular_velocity(self, sample: Sample) -> Triple | None:
+        """Return the last sample's, about the sensor's axes, from where rates_from says."""
         if self._rates is None:
-            return sample.rates(sample.angular_velocity())
+            return sample.angular_velocity()
         if any(problem.code is Code.STAMPS for problem in self.status.problems):
             return None
-        return sample.rates(self._rates.angular_velocity())
+        return self._rates.angular_velocity()
 
     def _catch_up(self, context: Context) -> None:
         """Bring the monitors up to date, before they are asked."""

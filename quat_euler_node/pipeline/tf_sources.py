@@ -107,7 +107,7 @@ class ChainSource(_TfSource):
         self._take = take
         self._view = View(
             settings.parent_frame, itemgetter(0), itemgetter(1), settings.child_frame,
-            position=itemgetter(2))
+            position=itemgetter(2), child_frame=settings.child_frame)
         self._stray_event = RecentEvent(RecentEvent.SHORT)
         pipeline.set_layout(Layout(_CHAIN_TYPE, Settings()))
         pipeline.finds_restarts = False  # the chain can tell a restart from a late transform

@@ -102,12 +102,13 @@ class QuatEulerNode(Node):
         return parameter_overrides(self) | repeated
 
     def _add_source(self, prefix: str, settings: Settings) -> _Source:
-        def rates(sample: Sample) -> Triple | None:
-            return stream.input.rates(sample)
+        def angular_velocity(sample: Sample) -> Triple | None:
+            return stream.input.angular_velocity(sample)
 
         shared = OutputContext(self, self.outbox, self._worker, len(self._settings.inputs))
         number = list(self._settings.inputs).index(prefix)
-        outputs = Outputs(shared, prefix.replace('.', '/') + 'euler', settings, rates, number)
+        outputs = Outputs(
+            shared, prefix.replace('.', '/') + 'euler', settings, angular_velocity, number)
         stream = Stream(
             self._shared, settings, outputs.publish, outputs.latch, worker=self._worker)
         convention = CONVENTIONS[settings.convention]

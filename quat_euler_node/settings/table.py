@@ -199,6 +199,10 @@ class Settings:
         'report', parsing.choice(['report', 'withhold', 'stop']),
         'During a fault: publish the angles, withhold them, or withhold them until a reset. '
         'Default: report.', Scope.SOURCE)
+    imu_frame: str = _setting(
+        '', parsing.FRAME,
+        "The frame of euler/imu. Default: body_frame, else the input's child frame, else "
+        'base_link.', Scope.SOURCE)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',

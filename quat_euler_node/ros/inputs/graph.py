@@ -1,13 +1,13 @@
 """Which topics on the ROS graph hold an orientation."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cache
 from threading import Thread
 from time import monotonic
 
 from rclpy.node import Node
 
-from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.messages.finding import is_corrected_imu, is_orientation_type
 from quat_euler_node.messages.schema import from_class, load_class
 from quat_euler_node.ros.runtime.process import is_ordinary_client
 from quat_euler_node.settings import SettingError
@@ -59,9 +59,12 @@ def published_topics(node: Node) -> list[tuple[str, str]]:
         if '/_' not in topic and node.count_publishers(topic))
 
 
-def with_orientation(topics: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Keep the topics whose type holds an orientation. This imports the types, so it is slow."""
-    return [(topic, name) for topic, name in topics if _holds_orientation(name)]
+def with_orientation(topics: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Keep the topics that hold a sensor's orientation. This imports the types, so it is slow."""
+    names = {topic for topic, _ in topics}
+    return [
+        (topic, name) for topic, name in topics
+        if _holds_orientation(name) and not is_corrected_imu(topic, names)]
 
 
 @cache

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
+from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.messages.corrected import corrected_imu
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.guard import Guard
 from quat_euler_node.pipeline.live import LiveInput
@@ -27,6 +29,8 @@ from quat_euler_node.settings import Settings
 
 # Seconds for which a count of subscribers is trusted: for each source that there is, and at most.
 _RECOUNT, _MAX_RECOUNT = 0.01, 0.1
+
+_DEFAULT_IMU_FRAME = 'base_link'
 
 
 class OutputContext(NamedTuple):
@@ -75,7 +79,7 @@ class Outputs:
 
     def __init__(
         self, shared: OutputContext, name: str, settings: Settings,
-        rates: Callable[[Sample], Triple | None], number: int = 0,
+        angular_velocity: Callable[[Sample], Triple | None], number: int = 0,
     ) -> None:
         """Advertise all under a name such as 'imu/euler', for the source with this number."""
         def under(leaf: str) -> str:
@@ -90,6 +94,15 @@ class Outputs:
         ) -> Topic:
             return Topic(shared, full_name, message_type, settings.depth, encode)
 
+        def rates(sample: Sample) -> Triple | None:
+            return sample.rates(angular_velocity(sample))
+
+        def imu(sample: Sample) -> bytes:
+            frame = settings.imu_frame or settings.body_frame or sample.view.child_frame
+            is_measured = settings.rates_from == 'gyro'
+            numbers = corrected_imu(sample, angular_velocity(sample), is_measured)
+            return encoding.imu(frame or _DEFAULT_IMU_FRAME, sample.stamp, numbers)
+
         node = shared.node
         self.guard = Guard('An optional output', State.OK)
         self.euler = topic(name, Vector3Stamped, _angles)
@@ -101,6 +114,7 @@ class Outputs:
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
             topic(under('rates'), Vector3Stamped, partial(_vector, rates)),
             topic(under('stddev'), Vector3Stamped, partial(_vector, Sample.stddev)),
+            topic(under('imu'), Imu, imu),
         ]
         self._optional: list[Topic | MarkerTopic] = [*self._extras, self._markers]
         self.names = [self.euler.name, self.fault.name, *(topic.name for topic in self._optional)]
