@@ -1,6 +1,7 @@
 """The `quat_euler` executable."""
 
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ import sys
 from quat_euler_node import __version__
 from quat_euler_node.cli import check, convert, demo, echo, export
 from quat_euler_node.cli.options import CommandError, CommandParser, tidy
+from quat_euler_node.escaping import EscapingStream, escaped
 from quat_euler_node.ros.runtime.process import RosError
 from quat_euler_node.settings import SettingError
 
@@ -28,14 +30,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parser.parse_args(tidy(sys.argv[1:] if argv is None else argv))
         if arguments.command:
-            status = _COMMANDS[arguments.command].run(arguments) or 0
+            out, err = EscapingStream(sys.stdout), EscapingStream(sys.stderr)
+            with redirect_stdout(out), redirect_stderr(err):
+                status = _COMMANDS[arguments.command].run(arguments) or 0
         else:
             parser.print_help()
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
     except (CommandError, RosError, SettingError, OSError) as error:
-        print(f'quat_euler: {error}', file=sys.stderr)
+        print(escaped(f'quat_euler: {error}'), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

@@ -6,6 +6,8 @@ import sys
 from time import monotonic
 from typing import TextIO
 
+from quat_euler_node.escaping import escaped, unescaped
+
 _CLEAR_LINE = '\r\x1b[K'
 
 # By the setting `degrees`.
@@ -28,7 +30,7 @@ class Readout:
 
     def __init__(self, period: float = 0.5, file: TextIO | None = None) -> None:
         """Print a line every `period` seconds where the output is no terminal."""
-        self._file = file or sys.stdout
+        self._file = unescaped(file or sys.stdout)
         self._is_terminal = self._file.isatty()
         self._period = period
         self._next = 0.0
@@ -44,6 +46,7 @@ class Readout:
 
     def show(self, line: str) -> None:
         """Replace the live line."""
+        line = escaped(line).replace('\n', ' ')
         if self._is_terminal:
             width = shutil.get_terminal_size().columns - 1  # a wrapped line cannot be redrawn
             print(_CLEAR_LINE + line[:width], file=self._file, end='', flush=True)

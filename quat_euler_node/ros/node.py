@@ -10,6 +10,7 @@ from rclpy.node import Node
 
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import Triple
+from quat_euler_node.escaping import escaped
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.log import LogLine
@@ -24,6 +25,7 @@ from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.ros.runtime.outbox import Outbox
 from quat_euler_node.ros.runtime.slices import SlicedTimer
+from quat_euler_node.ros.runtime.subscribers import SubscriberTypes
 from quat_euler_node.ros.services import offer_services
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
@@ -75,6 +77,7 @@ class QuatEulerNode(Node):
         self._respawn.restore(self._streams, self._settings.changes)
         offer_services(self, self._streams, after=self._respawn.save)
 
+        self._subscriber_types = SubscriberTypes(self)
         self._laps = 0
         SlicedTimer(self, TICK, self._tick)
         SlicedTimer(self, REPEAT_PERIOD, self._repeat_faults)
@@ -158,13 +161,16 @@ class QuatEulerNode(Node):
             self._respawn.save()
         with self._shared.guard:
             yield from self._diagnostics.publish(self._streams)
+        with self._shared.guard:
+            yield from self._subscriber_types.review()
 
     def _log(self, lines: Sequence[LogLine]) -> None:
         for line in lines:
+            text = escaped(line.text)
             # rclpy ties a severity to the line of code that logs, so each needs its own.
             if line.level == 'error':
-                self.get_logger().error(line.text)
+                self.get_logger().error(text)
             elif line.level == 'warning':
-                self.get_logger().warning(line.text)
+                self.get_logger().warning(text)
             else:
-                self.get_logger().info(line.text)
+                self.get_logger().info(text)

@@ -6,6 +6,7 @@ from functools import partial
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from quat_euler_node.escaping import escaped
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.settings import SettingError
@@ -27,7 +28,7 @@ def offer_services(node: Node, streams: Mapping[str, Stream], after: Callable[[]
             outcomes.append(f'{name or stream.matcher.topic}: {outcome}')
         after()
         response.message = '; '.join(outcomes)
-        node.get_logger().info(response.message)
+        node.get_logger().info(escaped(response.message))
         return response
 
     for service, action in ('tare', _tare), ('reset', _reset):
