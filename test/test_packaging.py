@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from quat_euler_node import __version__
+from quat_euler_node.cli.recordings import REQUIREMENTS
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,6 +41,10 @@ def test_the_version_is_the_same_everywhere(monkeypatch):
     """ROS's release tools raise it in package.xml and setup.py. Follow in __init__.py."""
     in_manifest = ElementTree.parse(ROOT / 'package.xml').findtext('version')
     assert __version__ == in_manifest == setup_arguments(monkeypatch)['version']
+
+
+def test_the_advised_packages_are_those_of_the_extra(monkeypatch):
+    assert set(REQUIREMENTS) <= set(setup_arguments(monkeypatch)['extras_require']['bags'])
 
 
 def test_all_that_the_node_loads_is_a_dependency_at_run_time():

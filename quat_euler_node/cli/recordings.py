@@ -7,11 +7,16 @@ from functools import partial
 from importlib import import_module
 import math
 from pathlib import Path
+import shlex
 import signal
 import sys
+import sysconfig
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from quat_euler_node.cli.options import CommandError
+from quat_euler_node.escaping import unescaped
 
 if TYPE_CHECKING:
     from quat_euler_node.bags.bag import Bag
@@ -19,6 +24,11 @@ if TYPE_CHECKING:
 
 # Seconds after which a bag counts as long, and gets a progress bar.
 PROGRESS_DELAY = 1.0
+
+# The bags extra of setup.py, less what rosbags brings. With these, no clone need be at hand.
+REQUIREMENTS = 'rosbags>=0.11.9,<0.12', 'matplotlib>=3.5', 'tqdm>=4.57'
+
+_VENV = '~/quat_euler_venv'
 
 
 def add_arguments(parser: argparse.ArgumentParser, is_optional: bool = False) -> None:
@@ -67,17 +77,33 @@ def play(bag: 'Bag', player: 'Player', shows_progress: bool, seconds: float = ma
     if shows_progress and sys.stderr.isatty():
         player.play(seconds, partial(
             tqdm, total=bag.count(player.topic), unit=' messages', unit_scale=True, leave=False,
-            delay=PROGRESS_DELAY))
+            delay=PROGRESS_DELAY, file=unescaped(sys.stderr)))
     else:
         player.play(seconds)
 
 
 def require(*modules: str) -> None:
-    """Raise CommandError if a module of the bags extra is missing."""
-    for module in modules:
-        try:
+    """Raise CommandError unless these modules load, and all that reading a recording needs."""
+    try:
+        for module in *modules, 'quat_euler_node.bags.player':
             import_module(module)
-        except ImportError:
-            raise CommandError(
-                f'this needs {module}. Install this package with its bags extra: '
-                "pip install '.[bags]'") from None
+    except ImportError as error:
+        reason = str(error).strip().partition('\n')[0]
+        raise CommandError(
+            f'a package for recordings and plots is missing or too old ({reason}). '
+            f'{_how_to_install()}') from None
+
+
+def _how_to_install() -> str:
+    python = shlex.quote(sys.executable)
+    # numpy stays as it is, since other packages may have been built for it.
+    install = shlex.join(['-m', 'pip', 'install', *REQUIREMENTS, f'numpy=={np.__version__}'])
+    is_managed = Path(sysconfig.get_path('stdlib'), 'EXTERNALLY-MANAGED').exists()
+    if sys.prefix != sys.base_prefix or not is_managed:
+        return f'Run:\n  {python} {install}'
+    return (
+        'pip may not change this Python, so make a virtual environment (apt has python3-venv):\n'
+        f'  {python} -m venv --system-site-packages {_VENV}\n'
+        f'  {_VENV}/bin/python {install}\n'
+        'Then, with your workspace sourced if you have one, use this in place of quat_euler:\n'
+        f'  {_VENV}/bin/python -m quat_euler_node.cli')

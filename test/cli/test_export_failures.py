@@ -4,13 +4,18 @@ import fcntl
 import os
 import pty
 import select
+import shlex
 import struct
 import subprocess
+import sys
+import sysconfig
 import termios
 
+import numpy as np
 import pytest
 
 from processes import CLI, TIMEOUT, command, hide, run
+from quat_euler_node.cli.recordings import REQUIREMENTS
 from recordings import Recording, needs_bags, rows, storage_file
 
 pytestmark = needs_bags
@@ -104,11 +109,30 @@ def test_success_replaces_a_file_through_its_link_and_keeps_its_mode(cli, tmp_pa
     assert len(rows(real.read_text())) == 5
 
 
-@pytest.mark.parametrize('module', ['rosbags', 'matplotlib'])
+@pytest.mark.parametrize('module', ['rosbags', 'matplotlib', 'apsw'])
 def test_a_missing_extra(tmp_path, bag, module):
+    """An old rosbags loads, but has not brought apsw."""
     result = run(CLI, 'export', bag, '--plot', tmp_path / 'a.png', prelude=hide(module))
-    (line,) = result.stderr.splitlines()
-    assert result.returncode == 1 and f'needs {module}' in line and '[bags]' in line
+    assert result.returncode == 1 and module in result.stderr.splitlines()[0]
+    assert "-m pip install 'rosbags>=" in result.stderr
+
+
+@pytest.mark.parametrize(('is_venv', 'is_managed'), [(True, True), (False, False), (False, True)])
+def test_the_advice_suits_the_installation(cli, monkeypatch, tmp_path, is_venv, is_managed):
+    if is_managed:
+        (tmp_path / 'EXTERNALLY-MANAGED').touch()
+    monkeypatch.setitem(sys.modules, 'rosbags', None)
+    monkeypatch.setattr(sysconfig, 'get_path', lambda _: tmp_path)
+    monkeypatch.setattr(sys, 'prefix', sys.base_prefix + '/venv' * is_venv)
+    lines = cli('export', 'a.mcap').err.splitlines()
+    install = ['-m', 'pip', 'install', *REQUIREMENTS, f'numpy=={np.__version__}']
+    expected = [[sys.executable, *install]]
+    if is_managed and not is_venv:
+        python = '~/quat_euler_venv/bin/python'
+        expected = [
+            [sys.executable, '-m', 'venv', '--system-site-packages', '~/quat_euler_venv'],
+            [python, *install], [python, '-m', CLI]]
+    assert [shlex.split(line) for line in lines if line.startswith('  ')] == expected
 
 
 def test_a_closed_pipe_ends_it_quietly(bag):

@@ -13,8 +13,8 @@ from quat_euler_node.ros.runtime import middleware
 from quat_euler_node.settings import SettingError
 
 _GET_ROS = (
-    'Source a ROS 2 installation or, in a virtual environment, install this package with its '
-    "standalone extra: pip install '.[standalone]'")
+    'Source a ROS 2 installation or, in a virtual environment, run this in a clone of the '
+    "repository: pip install '.[standalone]'")
 _FIX_ROS = (
     'rclpy is installed but does not load. Use the Python that ROS was built for, and make a '
     'virtual environment with --system-site-packages')
