@@ -44,7 +44,7 @@ class Parameters:
         for prefix in filter(None, self.inputs):
             self._declare(prefix, self.inputs[prefix], Scope.SOURCE)
         for name in overrides:
-            if not node.has_parameter(name) and not name.startswith('qos_overrides.'):
+            if not node.has_parameter(name):
                 node.get_logger().warning(f'ignoring a parameter: {self._explain_unknown(name)}')
         node.add_on_set_parameters_callback(self._on_set)
 
@@ -58,6 +58,11 @@ class Parameters:
 
     def _explain_unknown(self, name: str) -> str:
         source, dot, rest = name.partition('.')
+        if source == 'qos_overrides':
+            return (
+                f'{name} has no effect on this node. Set reliability for the input, and depth for '
+                'its queue and those of the angles. The outputs are always reliable, which suits '
+                'best-effort subscribers too')
         if rest in _PER_SOURCE and source + dot not in self.inputs:
             return f'{name} is for a source that is not listed; add {source} to sources'
         if dot and source + dot in self.inputs:

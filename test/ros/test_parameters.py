@@ -84,10 +84,12 @@ def test_a_file_that_rcl_refuses_comes_with_a_remedy(tmp_path, text, words):
 def test_names_that_match_nothing_are_reported(robot, tmp_path):
     (tmp_path / 'other.yaml').write_text('quat_euler:\n  ros__parameters:\n    degrees: true\n')
     robot.start('--params-file', tmp_path / 'other.yaml', degres=True,
-                sources={'imu': {'axis': 'ned'}}, **{'odom.topic': 'odom'})
+                sources={'imu': {'axis': 'ned'}}, **{
+                    'odom.topic': 'odom', 'qos_overrides./euler.publisher.depth': 1})
     assert xyz(robot.answer(imu(), 'imu', 'imu/euler')) == pytest.approx(TURN)
     assert 'no setting degres; did you mean degrees?' in robot.log
     assert 'no setting imu.axis; did you mean imu.axes?' in robot.log
+    assert 'qos_overrides./euler.publisher.depth has no effect on this node. Set' in robot.log
     assert 'add odom to sources' in robot.log
     assert f'other.yaml has no parameters for {robot.namespace}/quat_euler' in robot.log
 

@@ -58,9 +58,12 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
     common = {'namespace': todo.namespace, 'output': 'screen'}
     # ParameterValue keeps launch from reading text as YAML once more.
     values = {name: ParameterValue(value) for name, value in todo.parameters.items()}
+    ros_arguments = []
+    if todo.log_level:
+        ros_arguments = ['--log-level', todo.log_level]
     nodes = [Node(
         package=PACKAGE, executable='quat_euler_node', name=todo.node_name,
-        parameters=[*filter(None, [todo.params_file, values])],
+        parameters=[*filter(None, [todo.params_file, values])], ros_arguments=ros_arguments,
         remappings=[('euler', todo.output)], **_respawning(todo.respawn), **common)]
     if demo:
         topic = without_tilde(todo.parameters['topic'], todo.node_name)

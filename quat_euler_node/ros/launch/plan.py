@@ -35,6 +35,9 @@ _OTHERS = {
         'A parameter file. Only the arguments that you give override it.'),
     'respawn': Setting(False, parsing.BOOLEAN, 'Start the node again if it exits.'),
     'rviz': Setting(False, parsing.BOOLEAN, 'Show the markers in rviz2.'),
+    'log_level': Setting(
+        '', parsing.choice(['debug', 'info', 'warn', 'error', 'fatal']),
+        "How much the node's process logs. Default: info."),
 }
 ARGUMENTS = _PARAMETERS | _OTHERS
 _TOPICS = {'orientation': 'topic', 'euler': 'output'}  # the arguments that set each topic
@@ -50,6 +53,7 @@ class LaunchPlan(NamedTuple):
     parameters: dict[str, Any]  # these go after the file
     output: str
     respawn: bool
+    log_level: str  # blank unless it was given
     rviz_topics: dict[str, str]  # the markers that rviz shows, by display; empty for no rviz
     warnings: list[str]
 
@@ -135,8 +139,8 @@ def _plan(arguments: Mapping[str, str], has_rviz: bool, warnings: list[str]) -> 
     if settings.sources and 'output' in given:
         warnings.append('output has no effect with sources: source NAME publishes NAME/euler')
     return LaunchPlan(
-        namespace, node_name, path, parameters, output, given.get('respawn', False), rviz_topics,
-        warnings)
+        namespace, node_name, path, parameters, output, given.get('respawn', False),
+        given.get('log_level', ''), rviz_topics, warnings)
 
 
 def without_tilde(topic: str, node_name: str) -> str:

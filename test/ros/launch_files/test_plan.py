@@ -19,6 +19,7 @@ def test_only_given_arguments_become_parameters():
 @pytest.mark.parametrize(('given', 'words'), [
     ({'axes': 'nwd'}, "axes is 'nwd'"),
     ({'convention': 'sxyz', 'heading_offset_deg': '5'}, 'sxyz has no heading'),
+    ({'log_level': 'loud'}, "log_level is 'loud'; it takes debug, info"),
     ({'rviz': 'please'}, "rviz is 'please'"),
     ({'params_file': 'no/such.yaml'}, 'no/such.yaml cannot be read'),
     *(({name: 'a' * 400}, f'^{name} is') for name in NAMES),

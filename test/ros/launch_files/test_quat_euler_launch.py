@@ -18,7 +18,7 @@ def generate_test_description():
         {},
         {'namespace': 'remapped', 'topic': '/imu/data', 'output': 'angles', 'degrees': 'True',
          'mount_rpy_deg': '[-10, 0.0, 0]'},
-        {'namespace': 'file', 'params_file': file},
+        {'namespace': 'file', 'params_file': file, 'log_level': 'WARN'},
         {'namespace': 'both', 'params_file': file, 'convention': 'hab', 'topic': 'other',
          'heading_offset_deg': '0'})
 
@@ -47,3 +47,7 @@ class TestExit(unittest.TestCase):
 
     def test_all_exit_cleanly(self, proc_info):
         assert [process.returncode for process in proc_info] == [0] * 4
+
+    def test_log_level_quietens_the_node_that_is_given_it(self, proc_output):
+        log = b''.join(output.text for output in proc_output).decode()
+        assert 'reading /both/other' in log and 'reading /file/from_file' not in log
