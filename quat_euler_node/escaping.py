@@ -10,6 +10,8 @@ _UNSAFE = re.compile(r'[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud
 
 def escaped(text: str) -> str:
     """Return the text, with each character that a terminal would obey as Python writes it."""
+    if text.rstrip('\n').isprintable():  # quicker, and every row of an export comes this way
+        return text
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 

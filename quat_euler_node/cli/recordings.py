@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module
 import math
 from pathlib import Path
+import re
 import shlex
 import signal
 import sys
@@ -27,6 +28,9 @@ PROGRESS_DELAY = 1.0
 
 # The bags extra of setup.py, less what rosbags brings. With these, no clone need be at hand.
 REQUIREMENTS = 'rosbags>=0.11.9,<0.12', 'matplotlib>=3.5', 'tqdm>=4.57'
+
+# Earlier releases of rosbags load, and then fail on the first type.
+_OLDEST_ROSBAGS = [0, 10, 2]
 
 _VENV = '~/quat_euler_venv'
 
@@ -84,9 +88,14 @@ def play(bag: 'Bag', player: 'Player', shows_progress: bool, seconds: float = ma
 
 def require(*modules: str) -> None:
     """Raise CommandError unless these modules load, and all that reading a recording needs."""
+    from importlib.metadata import version  # which is slow to load
+
     try:
         for module in *modules, 'quat_euler_node.bags.player':
             import_module(module)
+        found = version('rosbags')
+        if [int(number) for number in re.findall(r'\d+', found)] < _OLDEST_ROSBAGS:
+            raise ImportError(f'rosbags is {found}')
     except ImportError as error:
         reason = str(error).strip().partition('\n')[0]
         raise CommandError(

@@ -117,6 +117,13 @@ def test_a_missing_extra(tmp_path, bag, module):
     assert "-m pip install 'rosbags>=" in result.stderr
 
 
+@pytest.mark.parametrize(('version', 'status'), [('0.9.23', 1), ('0.10.1', 1), ('0.10.11', 0)])
+def test_a_rosbags_that_loads_may_be_too_old(cli, monkeypatch, bag, version, status):
+    monkeypatch.setattr('importlib.metadata.version', lambda _: version)
+    result = cli('export', bag)
+    assert result.status == result.err.count(f'too old (rosbags is {version})') == status
+
+
 @pytest.mark.parametrize(('is_venv', 'is_managed'), [(True, True), (False, False), (False, True)])
 def test_the_advice_suits_the_installation(cli, monkeypatch, tmp_path, is_venv, is_managed):
     if is_managed:
