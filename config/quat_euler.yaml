@@ -48,6 +48,8 @@
     parent_frame: ''
     # Report this frame's angles, with the sensor's mount taken from static TF.
     body_frame: ''
+    # Report the angles as seen from this source, or else this topic.
+    relative_to: ''
 
     # The message type, such as sensor_msgs/msg/Imu. Blank finds it on the graph.
     type: ''

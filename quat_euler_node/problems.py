@@ -110,6 +110,11 @@ class Code(Enum):
     TF_UNANSWERED = 'tf_unanswered'
     TF_MOUNT_NOT_FIXED = 'tf_mount_not_fixed'
 
+    # The reference of relative_to.
+    REFERENCE_BEHIND = 'reference_behind'
+    REFERENCE_UNANSWERED = 'reference_unanswered'
+    REFERENCE_CLOCK = 'reference_clock'
+
     # The findings of `check`. Each value is a `kind` in its JSON. Name each in a set below, too.
     MISPLACED = 'misplaced'
     INVERSE = 'inverse'

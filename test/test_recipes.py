@@ -128,7 +128,7 @@ def test_turning_by_90_across_180(robot):
     assert (heading_at(-100), heading_at(-145)) == near(45, 0)
 
 
-def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2):
+def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2, px4):
     def link(parent, child, matrix):
         message = TransformStamped(header=header(frame=parent), child_frame_id=child)
         message.transform.rotation = quaternion(q=xyzw(matrix))
@@ -143,13 +143,16 @@ def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2):
     del sources['gazebo']['use_sim_time']  # which is the node's, and changes no angle
     on_tf = {'topic': f'{robot.namespace}/tf'}
     sources['outwards'] = recipe('A tag', index=1) | on_tf
-    sources['hinge'] = recipe('The angle between two IMUs', ['a pitch of 35°']) | on_tf
+    sources['hitch'] = recipe('The angle of a hitch', ['a heading of 30°', 'drift apart']) | {
+        'topic': 'trailer', 'relative_to': 'tractor'}
+    sources['gimbal'] = recipe('A PX4 gimbal', ['of 40° and an attitude of -20°']) | {
+        'topic': 'gimbal', 'relative_to': 'vehicle'}
     sources['mounted'] = {'topic': 'camera', 'body_frame': 'camera_link', 'degrees': True}
     robot.start('-r', '/tf:=tf', '-r', '/tf_static:=tf_static', sources=sources)
 
     pose = PoseStamped(header=header(frame='camera_optical_frame'))
     pose.pose.orientation = quaternion(q=xyzw(seen_by_a_camera(rotation(25), OPTICAL)))
-    arm = rotation(70, 50, -25)
+    vehicle = rotation(70, 50, -25)
     messages = {
         'tilt': imu(q=xyzw(rotation(50, 0, 60))),
         'pitch': imu(q=xyzw(rotation(30, 120))),
@@ -157,9 +160,11 @@ def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2):
         'camera': imu(q=xyzw(rotation(40) @ OPTICAL), frame='camera_imu_optical_frame'),
         'compass': imu(q=xyzw(rotation(120))),
         'gazebo': imu(q=xyzw(rotation(40))),
+        'tractor': imu(q=xyzw(vehicle)),
+        'trailer': imu(q=xyzw(vehicle @ rotation(30))),
+        'vehicle': px4.VehicleAttitude(q=mat2quat(vehicle).tolist()),  # NED, with w first
+        'gimbal': px4.VehicleAttitude(q=mat2quat(vehicle @ rotation(40, -20)).tolist()),
         'tf': tf2.TFMessage(transforms=[
-            link('odom', 'upper_arm_imu', arm),
-            link('odom', 'forearm_imu', arm @ rotation(pitch=35)),
             link('camera_optical_frame', 'tag36h11:0', seen_by_a_camera(rotation(25), Z_OUTWARDS)),
         ])}
     robot.publisher(tf2.TFMessage, 'tf_static', latched=True).publish(
@@ -177,4 +182,5 @@ def test_the_node_takes_the_other_recipes_as_they_are_written(robot, tf2):
     assert {name: xyz(received[0]) for name, received in outputs.items()} == {
         'tilt': near(50, 60, 0), 'pitch': near(30, 0, 120), 'tag': near(25, 0, 0),
         'camera': near(40, 0, 0), 'compass': near(120, 0, 0), 'gazebo': near(130, 0, 0),
-        'outwards': near(25, 0, 0), 'hinge': near(0, 35, 0), 'mounted': near(40, 0, 0)}
+        'outwards': near(25, 0, 0), 'hitch': near(30, 0, 0), 'mounted': near(40, 0, 0),
+        'gimbal': pytest.approx((40, -20, 0), abs=1e-4)}

@@ -1,7 +1,8 @@
 """Putting a recording through an input, as the node would a live topic."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 import heapq
 import math
 from operator import itemgetter
@@ -10,6 +11,7 @@ from quat_euler_node.bags.bag import Bag, BagError
 from quat_euler_node.bags.definitions import schema_of
 from quat_euler_node.bags.events import BagEvent, RecordingClock, events
 from quat_euler_node.bags.recorded_tf import RecordedTf, find_tf_topic
+from quat_euler_node.bags.storage import absolute
 from quat_euler_node.bags.topics import choose_topic
 from quat_euler_node.frames.buffer import SECOND, Buffer
 from quat_euler_node.messages.fixes import FixReader, is_fix_type
@@ -17,6 +19,7 @@ from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.monitors.status import History
 from quat_euler_node.monitors.timelines import FixRecorder
+from quat_euler_node.pipeline.building import build_inputs
 from quat_euler_node.pipeline.candidates import TopicType
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
@@ -29,11 +32,11 @@ class Player:
 
     def __init__(
         self, bag: Bag, topic: str | None, settings: Settings, sink: Callable[[Sample], None],
-        keeps_evidence: bool = False,
+        keeps_evidence: bool = False, clock: RecordingClock | None = None,
     ) -> None:
         """Choose the topic. `play` hands each of its samples to `sink`."""
         self._bag = bag
-        self.clock = RecordingClock()
+        self.clock = clock or RecordingClock()
         if settings.parent_frame:
             self.topic = tf_topic = find_tf_topic(bag, topic)
         else:
@@ -45,6 +48,22 @@ class Player:
         self._history = History()
         self._references: list[Input] = []
         self._reference_events: list[Iterable[BagEvent]] = []
+        self._followed: list[Player] = []
+
+    def follow_references(self, name: str, sources: Mapping[str, Settings]) -> None:
+        """Also play what the input is relative to. It has this name, beside any other sources."""
+        def create(other: str, settings: Settings) -> Input:
+            if other == name:
+                return self.input
+            topic = settings.topic
+            if topic == Settings.topic and settings.parent_frame:
+                topic = ''
+            self._followed.append(
+                Player(self._bag, topic, settings, lambda _: None, clock=self.clock))
+            return self._followed[-1].input
+
+        own = replace(self.input.settings, topic=self.topic)
+        build_inputs([name], {**sources, name: own}, create, absolute)
 
     def topics(self) -> Iterator[TopicType]:
         """Yield the topics that have messages."""
@@ -88,7 +107,10 @@ class Player:
         collect_garbage_seldom()
         clock = self.clock
         reviewed, next_review, start = 0, SECOND, 0
-        for recorded, take, data in with_progress(self._events()):
+        merged = heapq.merge(
+            *(each._events() for each in self._followed), with_progress(self._events()),
+            key=itemgetter(0))
+        for recorded, take, data in merged:
             clock.nanoseconds = recorded
             take(data)
             if not reviewed <= recorded < next_review:
@@ -98,7 +120,8 @@ class Player:
                     start = recorded
                 if start and recorded - start >= seconds * SECOND:
                     break
-        self.input.finish()
+        for each in *self._followed, self:
+            each.input.finish()
         self._review()
 
         end = clock.nanoseconds if math.isfinite(seconds) else math.inf
@@ -113,8 +136,12 @@ class Player:
     def refuse_nothing(self, outcome: str) -> None:
         """Raise SettingError, with the reason, if no sample was converted."""
         counts, settings, mount = self.input.counts, self.input.settings, self.input.mount
-        if counts.converted:
+        if self.input.last:
             return
+        if counts.converted:
+            self._followed[-1].refuse_nothing(outcome)
+            raise SettingError(
+                f'{self.topic} has no time in common with its reference, so {outcome}')
         if mount and mount.is_waiting:  # the link may be a dynamic one
             for event in self._tf.dynamic_events():
                 self.clock.play(event)
@@ -155,6 +182,8 @@ class Player:
                 yield recorded, take, data
 
     def _review(self) -> None:
+        for each in self._followed:
+            each._review()
         is_latched = self.topic.endswith('_static') or self.input.source.is_static
         status = self.input.review(Context(self.clock.now(), is_latched=is_latched))
         self._history.add(status.problems)

@@ -60,6 +60,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Print the verdict, and return its status."""
     settings = replace(read_settings(arguments, Scope.SUBSCRIPTION), check=True)
+    if settings.relative_to:
+        raise CommandError(
+            'check judges a sensor, and not the angles between two. Leave out --relative-to; to '
+            'compare two headings, give --against')
     if arguments.against and settings.convention in CODES:
         raise CommandError(
             f'--against compares headings, and convention {settings.convention} has none. Use '

@@ -8,7 +8,7 @@ from quat_euler_node.cli.options import CommandError, add_settings, read_setting
 from quat_euler_node.cli.readout import Readout, format_angles
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
-from quat_euler_node.settings import Scope, Settings
+from quat_euler_node.settings import Scope, SettingError, Settings
 
 if TYPE_CHECKING:
     from quat_euler_node.cli.listening import Listener
@@ -38,9 +38,15 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _follow(listener: 'Listener', settings: Settings, duration: float) -> None:
-    stream = listener.stream(settings)
+    try:
+        *references, stream = listener.with_references('', {'': settings})
+    except SettingError:
+        listener.node.destroy_node()
+        raise
 
     def tick() -> None:
+        for reference in references:  # the input itself tells of their problems
+            reference.tick()
         listener.tick([stream], readout)
         readout.show(_describe(stream.input))
 

@@ -61,8 +61,12 @@ def _export(
 ) -> None:
     from quat_euler_node.bags.player import Player
 
+    is_empty = True
+
     def write(sample: Sample) -> None:
-        if player.input.counts.converted == 1:  # so that an export with no sample writes nothing
+        nonlocal is_empty
+        if is_empty:  # so that an export with no sample writes nothing
+            is_empty = False
             file.write(f'time,{",".join(converter.names)}\n')
         stamp, (first, second, third) = sample.stamp, sample.angles
         if stamp == NO_STAMP:
@@ -72,6 +76,7 @@ def _export(
             plot.add(stamp, sample.angles)
 
     player = Player(bag, arguments.topic, settings, write)
+    player.follow_references('', {})
     converter = player.input.converter
     file, plot = sys.stdout, None
     if arguments.output:
@@ -92,4 +97,6 @@ def _export(
         what = player.topic
         if settings.child_frame:
             what += f' ({settings.child_frame})'
+        if settings.relative_to:
+            what += f' relative to {settings.relative_to}'
         plot.save(plot_path, f'{what} in {arguments.bag.resolve().name}')

@@ -1,6 +1,6 @@
 """What the live commands share. Import this inside `ros_context`."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 import os
@@ -17,6 +17,7 @@ from quat_euler_node.messages.schema import from_class, load_class
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.status import History
 from quat_euler_node.monitors.timelines import FixRecorder
+from quat_euler_node.pipeline.building import build_inputs
 from quat_euler_node.pipeline.candidates import Candidates, TopicType
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.problems import Problem, State
@@ -79,6 +80,16 @@ class Listener:
     def stream(self, settings: Settings, keeps_evidence: bool = False) -> Stream:
         """Return an input, read just as the node would read it."""
         return Stream(self.shared, settings, lambda _: None, keeps_evidence=keeps_evidence)
+
+    def with_references(self, name: str, sources: Mapping[str, Settings]) -> list[Stream]:
+        """Return the inputs that a source is relative to, and last the source itself."""
+        def create(_: str, settings: Settings) -> Input:
+            streams.append(self.stream(settings))
+            return streams[-1].input
+
+        streams: list[Stream] = []
+        build_inputs([name], sources, create, self.node.resolve_topic_name)
+        return streams
 
     def tick(self, streams: Iterable[Stream], readout: Readout, tells_doubts: bool = True) -> None:
         """Keep some inputs going, and show what the node would log."""

@@ -2,7 +2,7 @@
 
 from quat_euler_node.converter import Converter, euler_from_quaternion
 from quat_euler_node.core.axes import axes_named
-from quat_euler_node.core.quaternions import Components, Quadruple, Triple
+from quat_euler_node.core.quaternions import Components, Triple
 from quat_euler_node.settings import AUTO, Scope, Settings
 
 # Degrees added to a tare, so that rounding cannot make a heading of 0 read 360. The first that is
@@ -54,8 +54,12 @@ class Calibration:
         self.tare_deg = degrees
         self._apply()
 
-    def tare(self, q: Quadruple) -> None:
-        """Make this quaternion's heading read the heading offset, with no whole revolutions."""
+    def tare(self, q: Components, towards: Components | None = None) -> None:
+        """
+        Make this quaternion's heading read the heading offset, with no whole revolutions.
+
+        :param towards: a rotation in REP 103's axes, from whose heading that is counted.
+        """
         plain = self.converter.settings.values(Scope.CONVERTER)
         plain.update(heading_offset_deg=0, degrees=True, wrap='signed')
         column = self.converter.geometry.convention.columns[0]
@@ -64,6 +68,9 @@ class Calibration:
             plain['heading_offset_deg'] = margin - heading
             if euler_from_quaternion(q, **plain)[column] >= 0:
                 break
+        if towards:
+            heading -= euler_from_quaternion(
+                towards, self.settings.convention, degrees=True, wrap='signed')[column]
         self.converter.reset()
         self.set_tare(margin - heading)
 

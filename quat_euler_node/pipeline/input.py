@@ -15,6 +15,7 @@ from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.pipeline import Clock, Pipeline
 from quat_euler_node.pipeline.rates import QuaternionRates
+from quat_euler_node.pipeline.relative import RelativeSource
 from quat_euler_node.pipeline.sources import Source, Take, TopicSource
 from quat_euler_node.pipeline.tf_sources import ChainSource, MountSource
 from quat_euler_node.problems import MOTION_FINDINGS, Code, Problem, State
@@ -67,6 +68,9 @@ class Input:
         :param worker: a thread for the one monitor that is slow. There is then no verdict.
         """
         self.status = Status()
+        self.own_problems: list[Problem] = []  # of the last review, without a reference's
+        self.is_held = False  # whether it is latched and slow, so that its last sample stays true
+        self.relative: RelativeSource | None = None
         self._sink = sink
         self._rates: QuaternionRates | None = None
         if settings.rates_from == 'quaternion':
@@ -102,7 +106,7 @@ class Input:
         self.source: Source = self.topic
         if listener and settings.parent_frame:
             self.source = ChainSource(settings, pipeline, take, listener)
-        self._sources = [source for source in (self.source, self.mount) if source]
+        self._sources: list[Source] = [source for source in (self.source, self.mount) if source]
         self._counter_monitors += self._sources
 
     @property
@@ -112,8 +116,25 @@ class Input:
 
     @property
     def last(self) -> Sample | None:
-        """The last valid sample."""
-        return self.pipeline.last
+        """The last sample that was handed on."""
+        return (self.relative or self.pipeline).last
+
+    def follow(self, name: str, reference: 'Input', reference_name: str, owns: bool) -> None:
+        """Report the angles as seen from another input. `build_inputs` calls this."""
+        self._rates = QuaternionRates()
+        self.relative = RelativeSource(
+            self.pipeline, self._differentiate, name, reference, reference_name, owns)
+        self.converter = self.relative.converter
+        self._sources.append(self.relative)
+        self.pipeline.monitors.append(self.relative)
+
+    def reset(self) -> None:
+        """Accept the present heading."""
+        self.pipeline.flush()
+        self.guard.clear()
+        for monitor in self.pipeline.monitors:
+            with self.guard:
+                monitor.reset()
 
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the problems that others found."""
@@ -132,6 +153,9 @@ class Input:
         problems += [*self.guard.problems(), *others]
         # A source and the monitor of silence may give the same reason.
         problems = [problem for n, problem in enumerate(problems) if problem not in problems[:n]]
+        self.own_problems = problems
+        if self.relative:
+            problems = self.relative.combine(problems, context)
         self.status = Status(problems)
         return self.status
 
@@ -178,10 +202,13 @@ class Input:
     def _catch_up(self, context: Context) -> None:
         """Bring the monitors up to date, before they are asked."""
         self.pipeline.flush()
+        self.is_held = context.is_latched
+        if self.relative:
+            self.relative.catch_up()
 
     def _without_effects(self, problems: list[Problem]) -> list[Problem]:
         """Leave out the findings that a root cause explains, and learn nothing from that time."""
-        if not any(problem.code in _ROOT_CAUSES for problem in (*problems, *self.status.problems)):
+        if not any(problem.code in _ROOT_CAUSES for problem in (*problems, *self.own_problems)):
             return problems
         for monitor in self.pipeline.monitors:
             with self.guard:

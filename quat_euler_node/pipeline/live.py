@@ -40,7 +40,7 @@ class LiveInput(Input):
         self.pipeline.monitors += [self.arrivals, self.age]
         self._counter_monitors += [
             SilenceMonitor(settings, self.arrivals, lambda: explain() or self.explain_silence()),
-            ValidSampleMonitor(settings, self.arrivals, lambda: self.last),
+            ValidSampleMonitor(settings, self.arrivals, lambda: self.pipeline.last),
             GapMonitor(settings, self.arrivals),
             self.rate,
         ]
@@ -48,17 +48,15 @@ class LiveInput(Input):
 
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the faults that stay."""
-        self.status = self.latch.follow(super().review(context, others))
+        status = super().review(context, others)
+        self.status = self.latch.follow(status)
+        self.own_problems = [*self.own_problems, *self.status.problems[len(status.problems):]]
         return self.status
 
     def reset(self) -> None:
         """Accept the present heading, and clear the faults that stay."""
-        self.pipeline.flush()
+        super().reset()
         self.latch.clear()
-        self.guard.clear()
-        for monitor in self.pipeline.monitors:
-            with self.guard:
-                monitor.reset()
 
     def tare(self) -> None:
         """
@@ -68,22 +66,28 @@ class LiveInput(Input):
         """
         if self.settings.convention in CODES:
             raise SettingError(f'convention {self.settings.convention} has no heading')
-        if not self.last:
+        last = self.pipeline.last
+        if not (last and self.last):
             raise SettingError('no sample has come')
         state = self.status.state
-        is_reviewed = self.arrivals.count == self.counts.samples  # else the state is out of date
-        has_stopped = is_reviewed and state.is_silent and state is not State.PAUSED
-        only_drops_follow = self.arrivals.last - self.last.arrival > GROUP_SECONDS
+        # A newer sample makes the state out of date, unless that may be a reference's.
+        is_current = self.arrivals.count == self.counts.samples or self.relative
+        has_stopped = is_current and state.is_silent and state is not State.PAUSED
+        only_drops_follow = self.arrivals.last - last.arrival > GROUP_SECONDS
         if has_stopped or only_drops_follow:
             raise SettingError(f'its heading is not known now ({self.status.describe()})')
         self.reset()
-        self.pipeline.tare(self.last.quaternion)
+        if self.relative:
+            self.relative.tare()
+        else:
+            self.pipeline.tare(last.quaternion)
 
     def _catch_up(self, context: Context) -> None:
         if context.is_latched:
             self._refresh_latched()
         super()._catch_up(context)
         self.arrivals.update(context)
+        self.is_held = context.is_latched and not self.arrivals.is_stream
 
     def _refresh_latched(self) -> None:
         """Keep a latched output true after a tare, or a new mount or offset."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 import gc
 from typing import Protocol
 
-from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Quadruple, rescaled
+from quat_euler_node.core.quaternions import LENGTH_TOLERANCE, Components, Quadruple, rescaled
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.drops import why_invalid
 from quat_euler_node.messages.layout import Layout, Stamp, View
@@ -60,7 +60,8 @@ class Pipeline:
         self.on_tare: Callable[[], None] = lambda: None
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
-        self._sink, self._clock = sink, clock
+        self.sink, self._clock = sink, clock
+        self.now = clock.now
         self._restarts = RestartDetector()
         self._recorded: list[Sample] = []
         self._recorded_bytes = 0
@@ -101,7 +102,7 @@ class Pipeline:
         self.last = sample = _new_tuple(
             Sample, (stamp, arrival, q, converter.from_floats(x, y, z, w), view, data, converter))
         self.counts.converted += 1
-        self._sink(sample)
+        self.sink(sample)
         self._recorded.append(sample)
         self._recorded_bytes += len(data)
         if len(self._recorded) >= MAX_BATCH_SAMPLES or self._recorded_bytes >= MAX_BATCH_BYTES:
@@ -114,10 +115,10 @@ class Pipeline:
         self.counts.converted_at_drop = self.counts.converted
         self.on_drop(self._clock.now())
 
-    def tare(self, q: Quadruple) -> None:
-        """Make this quaternion's heading read the heading offset."""
+    def tare(self, q: Components, towards: Components | None = None) -> None:
+        """Make this quaternion's heading read the heading offset, counted from a rotation's."""
         self.wants_tare = False
-        self.calibration.tare(q)
+        self.calibration.tare(q, towards)
         self.on_tare()
 
     def flush(self) -> None:
@@ -136,7 +137,7 @@ class Pipeline:
             angles = self._converter.from_floats(*self.last.quaternion)
             if angles != self.last.angles:
                 self.last = self.last._replace(angles=angles)
-                self._sink(self.last)
+                self.sink(self.last)
 
     def restart(self) -> None:
         """Start a new series with the next sample, as when a bag loops."""

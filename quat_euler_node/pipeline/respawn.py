@@ -35,7 +35,7 @@ _MAX_ANGLE = 1e100
 # A tare and a count of revolutions hold only while these settings stay as they were.
 _MEANING = (
     'topic', 'field', 'child_frame', 'parent_frame', 'body_frame', 'fields_hold', 'order',
-    'inverse', 'axes', 'convention')
+    'inverse', 'axes', 'convention', 'relative_to')
 
 _CLEAR = 'To clear this, reset or tare the input, or set its heading_offset_deg.'
 _MISCOUNTED = (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+import re
 from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -14,6 +15,8 @@ from quat_euler_node.escaping import escaped
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.log import LogLine
+from quat_euler_node.pipeline.building import build_inputs
+from quat_euler_node.pipeline.input import Input
 from quat_euler_node.problems import Code
 from quat_euler_node.ros.inputs.context import NodeContext
 from quat_euler_node.ros.inputs.stream import Stream
@@ -55,7 +58,8 @@ class QuatEulerNode(Node):
         """
         self._argv = argv
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix='quat_euler')
-        self._sources: list[_Source] = []
+        self._sources: list[_Source] = []  # a reference comes before those relative to it
+        self._references: list[Stream] = []  # those that are no source
         super().__init__(node_name, **node_options)
         self.outbox = Outbox()
         self._respawn = Respawn(self)
@@ -64,15 +68,15 @@ class QuatEulerNode(Node):
             self._settings = Parameters(self, given, self._reconfigure)
             self._shared = NodeContext(self)
             self._diagnostics = Diagnostics(self, self._shared.clock)
-            self._sources = [
-                self._add_source(prefix, settings)
-                for prefix, settings in self._settings.inputs.items()]
+            sources = {prefix.rstrip('.'): each for prefix, each in self._settings.inputs.items()}
+            self._names = list(sources)
+            build_inputs(sources, sources, self._add_input, self._resolve)
         except SettingError:
             self.destroy_node()
             raise
         self._streams = {source.name: source.stream for source in self._sources}
         own_outputs = {name for source in self._sources for name in source.outputs.names}
-        for stream in self._streams.values():
+        for stream in *self._streams.values(), *self._references:
             stream.matcher.own_outputs = own_outputs
         self._respawn.restore(self._streams, self._settings.changes)
         offer_services(self, self._streams, after=self._respawn.save)
@@ -81,6 +85,13 @@ class QuatEulerNode(Node):
         self._laps = 0
         SlicedTimer(self, TICK, self._tick)
         SlicedTimer(self, REPEAT_PERIOD, self._repeat_faults)
+        self._relatives = [
+            (source.stream.input.guard, source.stream.input.relative) for source in self._sources
+            if source.stream.input.relative]
+        if self._relatives:
+            backlogs = SlicedTimer(self, TICK, self._answer_backlogs)
+            for _, relative in self._relatives:
+                relative.on_backlog = backlogs.start_soon
 
     def destroy_node(self) -> None:
         """Report a fault of every input, end the thread, and then all that any node has."""
@@ -104,28 +115,41 @@ class QuatEulerNode(Node):
         repeated = repeated_values(self._argv, self.get_fully_qualified_name())
         return parameter_overrides(self) | repeated
 
-    def _add_source(self, prefix: str, settings: Settings) -> _Source:
+    def _resolve(self, topic: str) -> str:
+        return str(self.resolve_topic_name(topic))
+
+    def _add_input(self, name: str, settings: Settings) -> Input:
+        if name in self._names:
+            self._sources.append(self._new_source(name, settings))
+            return self._sources[-1].stream.input
+        self._references.append(
+            Stream(self._shared, settings, lambda _: None, worker=self._worker))
+        return self._references[-1].input
+
+    def _new_source(self, name: str, settings: Settings) -> _Source:
         def angular_velocity(sample: Sample) -> Triple | None:
             return stream.input.angular_velocity(sample)
 
-        shared = OutputContext(self, self.outbox, self._worker, len(self._settings.inputs))
-        number = list(self._settings.inputs).index(prefix)
+        shared = OutputContext(self, self.outbox, self._worker, len(self._names))
         outputs = Outputs(
-            shared, prefix.replace('.', '/') + 'euler', settings, angular_velocity, number)
+            shared, f'{name}/euler'.lstrip('/'), settings, angular_velocity,
+            self._names.index(name))
         stream = Stream(
             self._shared, settings, outputs.publish, outputs.latch, worker=self._worker)
         convention = CONVENTIONS[settings.convention]
         legend = ', '.join(
-            f'{axis} = {name} ({meaning})' for axis, name, meaning
+            f'{axis} = {angle} ({meaning})' for axis, angle, meaning
             in zip('xyz', convention.names, convention.meanings, strict=True))
+        if settings.relative_to:
+            legend = re.sub('north|world x', f'the nose of {settings.relative_to}', legend)
         unit = {True: 'degrees', False: 'radians'}[settings.degrees]
         self.get_logger().info(
             f'reading {stream.matcher.topic}, publishing {outputs.euler.name} in {unit}: {legend}')
         changed = settings.differences()
         if changed:
-            values = ', '.join(f'{name}={value}' for name, value in changed.items())
+            values = ', '.join(f'{key}={value}' for key, value in changed.items())
             self.get_logger().info(f'{stream.matcher.topic}: not at their defaults: {values}')
-        return _Source(prefix.rstrip('.'), stream, outputs)
+        return _Source(name, stream, outputs)
 
     def _reconfigure(self, changed: Inputs) -> None:
         for prefix, settings in changed.items():
@@ -140,6 +164,11 @@ class QuatEulerNode(Node):
                 source.outputs.fault.repeat()
             yield
 
+    def _answer_backlogs(self) -> Iterator[None]:
+        for guard, relative in self._relatives:
+            with guard:
+                yield from relative.answer()
+
     def _tick(self) -> Iterator[None]:
         is_working = any(stream.input.last for stream in self._streams.values())
         self._log(self._shared.tick(is_working))
@@ -148,6 +177,10 @@ class QuatEulerNode(Node):
     def _review(self) -> Iterator[None]:
         """Judge every input and report on them all. Samples are taken at each yield."""
         self._laps += 1
+        for number, stream in enumerate(self._references):
+            with stream.input.guard:  # those relative to it log its problems
+                stream.tick(thorough=(number + self._laps) % len(self._references) == 0)
+            yield
         for number, (_, stream, outputs) in enumerate(self._sources):
             is_thorough = (number + _LOOKUPS * self._laps) % len(self._sources) < _LOOKUPS
             with stream.input.guard:

@@ -70,6 +70,7 @@ def _setting(default: Any, *details: Any, live: bool = False) -> Any:
 
 _STEP = r'\s*[A-Za-z]\w*\s*(\[\s*(-?\d+)?\s*\])?\s*'
 _TOKEN = r'[A-Za-z_]\w*'
+_TOPIC = rf'(~?/)?{_TOKEN}(/{_TOKEN})*'
 
 
 def _axes(value: object) -> str:
@@ -142,8 +143,7 @@ class Settings:
         100, parsing.whole_number_in(1, 5000),
         'How many messages each queue holds. Default: 100.', Scope.SUBSCRIPTION)
     topic: str = _setting(
-        'orientation', parsing.matching(
-            rf'(~?/)?{_TOKEN}(/{_TOKEN})*', 'a topic name such as /imu/data'),
+        'orientation', parsing.matching(_TOPIC, 'a topic name such as /imu/data'),
         'The input topic. Default: orientation.', Scope.SOURCE)
     marker_frame: str = _setting(
         '', parsing.FRAME,
@@ -203,6 +203,9 @@ class Settings:
         '', parsing.FRAME,
         "The frame of euler/imu. Default: body_frame, else the input's child frame, else "
         'base_link.', Scope.SOURCE)
+    relative_to: str = _setting(
+        '', parsing.matching(_TOPIC, "a source's name, or a topic name such as /imu/data"),
+        'Report the angles as seen from this source, or else this topic.', Scope.MESSAGE)
 
     def updated(
         self, values: Mapping[str, object], scope: Scope = Scope.NODE, prefix: str = '',
@@ -233,6 +236,10 @@ class Settings:
                 raise SettingError(
                     f'{prefix}{name} is {found}, but convention {self.convention} has no heading; '
                     f'it takes {neutral}, or use {", ".join(NAMED)}', name, 'convention')
+        if self.relative_to and self.parent_frame:
+            raise SettingError(
+                f'{prefix}relative_to and parent_frame both say what the angles are seen from; '
+                'set one', 'relative_to', 'parent_frame')
         if self.body_frame and any(self.mount_rpy_deg):
             raise SettingError(
                 f'{prefix}mount_rpy_deg and body_frame both give the mount; set one',

@@ -151,12 +151,12 @@ def without_tilde(topic: str, node_name: str) -> str:
 def _refuse_long_names(given: Mapping[str, Any], full_namespace: str, node_name: str) -> None:
     """Check the longest name that the node makes from each argument."""
     longest = [
-        given.get('topic', ''), view_topic(f'{given.get("output", "euler")}/markers'),
-        '~/set_parameters_atomically']
+        given.get('topic', ''), given.get('relative_to', ''),
+        view_topic(f'{given.get("output", "euler")}/markers'), '~/set_parameters_atomically']
     length = max(len(posixpath.join(full_namespace, without_tilde(name, node_name)))
                  for name in longest)
     if length > _MAX_NAME:
-        parts = 'namespace', 'node_name', 'topic', 'output'
+        parts = 'namespace', 'node_name', 'topic', 'relative_to', 'output'
         name = max(parts, key=lambda part: len(given.get(part, '')))
         raise SettingError(
             f'{name} is too long: it leads to a ROS name of {length} characters, and the limit is '

@@ -63,7 +63,9 @@ def heading_zero(settings: Settings, geometry: Geometry, is_tared: bool) -> str:
     if settings.convention in CODES:
         return ''
     convention = geometry.convention
-    if is_tared:
+    if settings.relative_to:
+        zero = _to_ascii(f'the nose of {settings.relative_to}') + ', tared' * is_tared
+    elif is_tared:
         zero = 'the tare'
     elif convention.zero_deg:
         zero = 'north'

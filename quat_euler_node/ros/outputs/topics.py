@@ -113,9 +113,11 @@ class Outputs:
             *(topic(under(angle), Float64, partial(_one_angle, column))
               for column, angle in enumerate(CONVENTIONS[settings.convention].names)),
             topic(under('rates'), Vector3Stamped, partial(_vector, rates)),
-            topic(under('stddev'), Vector3Stamped, partial(_vector, Sample.stddev)),
-            topic(under('imu'), Imu, imu),
         ]
+        if not settings.relative_to:
+            self._extras += [
+                topic(under('stddev'), Vector3Stamped, partial(_vector, Sample.stddev)),
+                topic(under('imu'), Imu, imu)]
         self._optional: list[Topic | MarkerTopic] = [*self._extras, self._markers]
         self.names = [self.euler.name, self.fault.name, *(topic.name for topic in self._optional)]
         self._latched = False

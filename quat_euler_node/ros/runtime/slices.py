@@ -26,6 +26,12 @@ class SlicedTimer:
         node.create_timer(period, self._start, clock=clock)
         self._pause = node.create_timer(_PAUSE, self._work, clock=clock)
 
+    def start_soon(self) -> None:
+        """Begin after the executor has had its turn, and not only in the next period."""
+        if not self._steps:
+            self._steps = self._begin()
+            self._pause.reset()
+
     def _start(self) -> None:
         steps = self._begin()
         self._steps = self._steps or steps
