@@ -8,7 +8,9 @@ import numpy as np
 G = 9.81
 KINDS = 'rest', 'floor', 'side', 'hand', 'drone', 'car'
 MORE_KINDS = 'slope', 'boat', 'stop and go'
+HARD_KINDS = 'shaken', 'slow', 'vigorous', 'racer'
 _FINE = 200  # Hz, at which the truth is worked out
+_RATES = {'shaken': [100, 200, 400], 'vigorous': [50, 100], 'racer': [50, 100]}
 
 
 @dataclass
@@ -60,11 +62,11 @@ def to_angles(q):
 
 def simulate(kind, seed, seconds=20, rate=None):
     """Return a healthy IMU, with a seeded share of the flaws that healthy ones have."""
-    rng = np.random.default_rng([seed, (KINDS + MORE_KINDS).index(kind)])
+    rng = np.random.default_rng([seed, (KINDS + MORE_KINDS + HARD_KINDS).index(kind)])
     fine = np.arange(-1, seconds + 1, 1 / _FINE)
-    q, force = _truth(kind, rng, fine)
+    q, force = _truth(kind, rng, fine, rests=seed % 2)
     gyro = 2 * product(inverse(q), np.gradient(q, fine, axis=0))[:, :3]
-    rate = rate or rng.choice([10, 20, 30, 50, 100])
+    rate = rate or rng.choice(_RATES.get(kind, [10, 20, 30, 50, 100]))
     times = np.arange(0, seconds, 1 / rate)
 
     def sample(values, lag=0.0):
@@ -82,8 +84,16 @@ def simulate(kind, seed, seconds=20, rate=None):
     q /= np.linalg.norm(q, axis=1, keepdims=True)
     if sometimes():
         q *= rng.choice([-1, 1], (len(q), 1))
-    gyro = sample(gyro) * rng.uniform(0.95, 1.05) + noise(0.02) + rng.uniform(-0.04, 0.04, 3)
+    # A slow turn that cancels a bias, before any rest, gives the very samples of a drift.
+    bias = 0.004 if kind == 'slow' and not seed % 2 else 0.04
+    gyro = sample(gyro) * rng.uniform(0.95, 1.05) + noise(0.02) + rng.uniform(-bias, bias, 3)
     force = (sample(force) + noise(1.0) + rng.uniform(-0.3, 0.3, 3)) / (G if sometimes() else 1)
+    if kind == 'shaken':  # by a motor, often at a rate that picking samples would turn into a bias
+        hertz = rng.choice([rng.uniform(8, 0.45 * rate), 1 / 0.036, 25, rate / 3])
+        phase, rates = 2 * np.pi * hertz * times[:, None], rng.uniform(-0.5, 0.5, 3)
+        shaking, halves = np.cos(phase), np.sin(phase) * rates / (4 * np.pi * hertz)
+        q, gyro = product(q, np.hstack([halves, 1 + 0 * phase])), gyro + shaking * rates
+        force = force + shaking * rng.uniform(-0.5, 0.5, 3) * np.linalg.norm(force, axis=1).mean()
     if sometimes():  # stamped on arrival
         times = times + rng.uniform(0, min(0.02, 1.5 / rate), len(times))
     elif sometimes() and rate >= 50:  # stamped in batches
@@ -102,7 +112,7 @@ def odometry(seed, seconds=60, rate=10):
     return Run(1000 + np.arange(len(spin)) / rate, q, twist, twist * 0)
 
 
-def _truth(kind, rng, t):
+def _truth(kind, rng, t, rests):
     """Return the orientation, and the specific force in the sensor's axes."""
     def wave(size, low, high):
         hertz, phases = rng.uniform(low, high, (3, 1)), rng.uniform(0, 7, (3, 1))
@@ -115,7 +125,17 @@ def _truth(kind, rng, t):
         spin = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2) * np.tanh(wave(6, 0.03, 0.15))
         yaw += np.cumsum(spin) / _FINE
         push[:, 0], push[:, 1] = wave(1.5, 0.1, 0.5), spin * rng.uniform(0, 1.5)
-    elif kind == 'stop and go':
+    elif kind == 'slow':  # a tractor that rests at first, or a boat that never does
+        spin = rng.uniform(0.03, 0.09) * np.tanh(wave(6, 0.005, 0.02))
+        yaw += np.cumsum(spin * (t > (8 if rests else -1))) / _FINE
+    elif kind == 'vigorous':
+        roll, pitch = wave(1.2, 0.3, 1), wave(0.9, 0.3, 1)
+        yaw += wave(1.5, 0.2, 0.8)
+        push = np.column_stack([wave(rng.uniform(5, 15), 0.6, 1.5) for _ in 'xyz'])
+    elif kind == 'racer':
+        roll, pitch = wave(0.9, 0.15, 0.6), wave(0.7, 0.15, 0.6)
+        yaw += wave(1.5, 0.05, 0.3)
+    elif kind in ('stop and go', 'shaken'):
         spin = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2) * np.clip(3 * np.sin(t / 2), 0, 1)
         yaw += np.cumsum(spin) / _FINE
         roll, pitch = roll * spin, pitch * spin
@@ -142,10 +162,19 @@ def _truth(kind, rng, t):
     force = turned(inverse(q), up) + push
     if kind == 'drone':  # it feels nothing but its thrust
         force = up * ((1 + wave(0.25, 0.1, 0.5)) / np.cos(roll) / np.cos(pitch))[:, None]
+    if kind == 'vigorous':  # the hand stays within reach
+        force = turned(inverse(q), up + push)
+    if kind == 'racer':  # its thrust keeps its height only on average
+        thrust, lift = 1 + wave(0.6, 0.3, 1), np.cos(roll) * np.cos(pitch)
+        force = up * (thrust / _smoothed(thrust * lift, 3 * _FINE))[:, None]
     if kind == 'side':
         mount = about(*[(0, np.pi / 2), (0, np.pi), (1, -np.pi / 2)][rng.integers(3)])
         q, force = product(q, mount), turned(inverse(mount), force)
     return q, force
+
+
+def _smoothed(values, width):
+    return np.convolve(np.pad(values, width // 2, 'reflect'), np.ones(width) / width, 'valid')[1:]
 
 
 def _holding(order):

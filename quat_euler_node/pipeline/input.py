@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+import math
 
 from quat_euler_node.core.quaternions import Triple
 from quat_euler_node.frames.listener import TransformListener
@@ -11,6 +12,11 @@ from quat_euler_node.monitors import limits, meaning, publishers, stuck
 from quat_euler_node.monitors.background import BackgroundMonitor
 from quat_euler_node.monitors.consistency import ConsistencyMonitor
 from quat_euler_node.monitors.counts import DropMonitor, LengthMonitor, RestartMonitor
+from quat_euler_node.monitors.heading_error import (
+    HeadingErrorMonitor,
+    heading_limit,
+    without_named_slides,
+)
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.status import Status
 from quat_euler_node.pipeline.pipeline import Clock, Pipeline
@@ -84,10 +90,14 @@ class Input:
         pipeline.monitors += [kind(settings) for kind in MONITORS]
         if settings.check:
             pipeline.monitors += [kind(settings) for kind in CHECKS]
+        if settings.check or math.isfinite(heading_limit(settings)):
             if worker:
                 pipeline.monitors.append(BackgroundMonitor(self.consistency, worker))
             else:
                 pipeline.monitors.append(self.consistency)
+            pipeline.monitors.append(HeadingErrorMonitor(
+                settings, lambda: self.consistency.gyro,
+                lambda: self.calibration.tare_deg is not None))
         pipeline.monitors += [
             kind(settings) for name, kind in LIMITS.items() if getattr(settings, name) != NONE]
         if (keeps_evidence or not self.is_live) and not isinstance(settings.max_age, str):
@@ -209,7 +219,7 @@ class Input:
     def _without_effects(self, problems: list[Problem]) -> list[Problem]:
         """Leave out the findings that a root cause explains, and learn nothing from that time."""
         if not any(problem.code in _ROOT_CAUSES for problem in (*problems, *self.own_problems)):
-            return problems
+            return without_named_slides(problems)
         for monitor in self.pipeline.monitors:
             with self.guard:
                 monitor.forget_motion()

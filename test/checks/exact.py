@@ -62,5 +62,6 @@ def windows_of(run):
 
 
 def blocks_of(run):
-    windows = windows_of(run)
-    return [windows.select(slice(start, start + 10)) for start in range(0, len(windows), 10)]
+    edges = window_edges(run.times)
+    starts, ends = edges[:-1:10], [*edges[10:-1:10], edges[-1]]
+    return [windows_of(part(run, slice(a, b + 1))) for a, b in zip(starts, ends, strict=True)]

@@ -1,20 +1,19 @@
 """Putting a simulated run through the check: as arrays, which is fast, or as messages."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 from sensor_msgs.msg import Imu
 
 from inputs import FakeClock, make_input
 from motions import inverse
-from quat_euler_node.checks.imu.sensors import SensorConfig
-from quat_euler_node.checks.imu.summary import summarize_run
-from quat_euler_node.checks.imu.tracker import Tracker
-from quat_euler_node.checks.imu.windows import Samples, Thinner
 from quat_euler_node.checks.report import Report
-from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.messages.schema import from_class
+from quat_euler_node.monitors.consistency import ConsistencyMonitor
+from quat_euler_node.monitors.heading_error import HeadingErrorMonitor, without_named_slides
 from quat_euler_node.monitors.monitor import Context
+from quat_euler_node.settings import Settings
 
 SCHEMA = from_class(Imu)
 
@@ -55,23 +54,32 @@ def as_read(run, fields_hold='xyzw', **settings):
     return inverse(q) if settings.get('inverse') else q
 
 
-def judged(run, rates_from='gyro', time_base=TimeBase.STAMPS, **settings):
-    """Feed the arrays of a run, four seconds at a time as the monitor does."""
-    tracker = Tracker(SensorConfig(uses_gyro=rates_from == 'gyro', **settings), keeps_all=True)
-    tracker.time_base = time_base
-    samples = Samples(run.times, as_read(run, **settings), run.gyro, run.force)
-    samples = samples.select(Thinner().keep(run.times))
-    seconds = np.arange(4, run.times[-1] - run.times[0] + 4, 4)
+def judged(run, is_imu=True, has_stamps=True, period=4, **settings):
+    """Feed the arrays of a run to both monitors, and ask them after each period."""
+    roles = {'angular_velocity', *['acceleration'] * is_imu}
+    given = Settings(**settings)
+    layout = SimpleNamespace(roles=roles, holds=given.fields_hold, is_array=False)
+    q = as_read(run, layout.holds)
+    ends = SimpleNamespace(stamp=(0, 0), converter=SimpleNamespace(settings=given))
+    stamps = np.round(run.times * 1e6).astype(int) * 1000 * has_stamps
+    consistency = ConsistencyMonitor(given, keeps_evidence=True)
+    monitors = consistency, HeadingErrorMonitor(given, lambda: consistency.gyro, lambda: False)
+    times = np.maximum.accumulate(run.times - run.times[0])
     doubts, start = {}, 0
-    for second, end in zip(
-            seconds, np.searchsorted(samples.times, run.times[0] + seconds) + 1, strict=True):
-        if len(block := samples.select(slice(start, end))):
-            tracker.add(block)
-        start = end
-        if tracker.watch.doubts:
-            doubts[int(second)] = tracker.watch.doubts
-    tracker.digest()
-    return Judged(summarize_run(tracker), doubts, tracker.jumps.count)
+    for second in np.arange(period, times[-1] + period, period).round(3).tolist():
+        rows = slice(start, start := np.searchsorted(times, second + 1e-6))
+        batch = SimpleNamespace(
+            layout=layout, axes=settings.get('axes', 'enu'), samples=[ends], last=ends,
+            stamps=stamps[rows], arrivals=run.times[rows], quaternions=q[rows],
+            angular_velocities=run.gyro[rows], accelerations=run.force[rows])
+        problems = []
+        for monitor in monitors if len(batch.stamps) else ():
+            monitor.observe(batch)
+            problems += monitor.problems(Context(second))
+        if problems:
+            doubts[second] = without_named_slides(problems)
+    consistency.finish()
+    return Judged(consistency.report(), doubts, monitors[1].values()['jumps'])
 
 
 def judged_messages(run, stamps=None, **settings):

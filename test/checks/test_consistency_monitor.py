@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from rclpy.serialization import serialize_message
 
-from inputs import make_input
+from inputs import FakeClock, make_input
 from motions import FAULTS, UNFIXABLE, simulate
 from quat_euler_node.checks.imu.sensors import SensorConfig
 from quat_euler_node.checks.imu.tracker import Tracker
@@ -123,3 +123,40 @@ def test_the_evidence_is_bounded(keeps_all, most_bytes, monkeypatch):
     tracker.add(Samples(run.times, run.q, run.gyro, run.force))
     tracker.restart()
     assert len(pickle.dumps(tracker)) < most_bytes
+
+
+@pytest.mark.parametrize(('nanosec', 'seconds', 'is_final'), [
+    (0, 1.5, False), (0, 3.5, True), (5_000_000, 1.5, True)])
+def test_a_live_check_with_no_gyro_waits_for_stamps_that_look_wrong(nanosec, seconds, is_final):
+    clock, message = FakeClock(), QuaternionStamped()
+    source = make_input(QuaternionStamped, clock=clock, keeps_evidence=True)
+    for clock.time in np.arange(0, seconds, 0.1):
+        message.header.stamp.sec, message.header.stamp.nanosec = 5 + int(clock.time), nanosec
+        source.topic.feed(serialize_message(message))
+    source.review(Context(clock.time))
+    report = source.consistency.report()
+    assert (report.is_final, report.has(Code.STAMPS)) == (is_final, seconds > 3)
+
+
+@pytest.mark.filterwarnings('error')
+@pytest.mark.parametrize('value', [np.inf, -np.inf, np.nan, 1e308])
+def test_readings_that_are_no_numbers_give_no_warning(value):
+    run = stepped(replace(HEALTHY, gyro=HEALTHY.gyro.copy(), force=HEALTHY.force.copy()), 90, at=9)
+    run.gyro[[20, 21, 178], 0] = run.force[[30, 31, 100], 2] = value
+    result = judged_messages(run)
+    assert result.kinds == result.doubted == {'jump'}
+
+
+@pytest.mark.parametrize('seconds', [2, 10**7, -900])
+def test_a_stray_stamp_does_not_end_the_check(seconds):
+    stamps = STAMPS.copy()
+    stamps[30] += seconds * SECOND
+    assert judged_messages(HEALTHY, stamps).result == 'consistent'
+    assert judged_messages(INVERSE, stamps).settings == {'inverse': True}
+
+
+def test_samples_whose_time_stands_still_do_not_pile_up():
+    tracker, run = Tracker(SensorConfig()), turning(0.5, 500)
+    for _ in range(20):
+        tracker.add(Samples(0 * run.times, run.q, run.gyro, run.force))
+    assert len(pickle.dumps(tracker)) < 2_500_000

@@ -18,7 +18,7 @@ from quat_euler_node.checks.imu.sensors import (
     gyro_scale,
     is_steady,
 )
-from quat_euler_node.checks.imu.stamps import StampChecker
+from quat_euler_node.checks.imu.stamps import SampleTimer, StampChecker
 from quat_euler_node.checks.imu.tilt import TiltDetector
 from quat_euler_node.checks.imu.windows import steps_between
 from quat_euler_node.problems import Code
@@ -32,7 +32,7 @@ def estimate(*runs):
     estimator = BiasEstimator(UP)
     for run in runs:
         estimator.observe(windows_of(run))
-        estimator.interrupt()
+        estimator.observe(windows_of(turning(1, 0.4)))
     return estimator
 
 
@@ -40,21 +40,21 @@ class TestBias:
 
     def test_it_is_the_reading_at_rest(self):
         found = estimate(biased(turning(0, 6), 0.02, -0.2, 0.05))
-        assert found.bias == pytest.approx([0.02, -0.2, 0.05])
-        assert (found.source, found.is_rough) == (BiasSource.QUATERNION_RESTED, False)
+        assert found.bias.rate == pytest.approx([0.02, -0.2, 0.05])
+        assert (found.source, found.bias.is_rough) == (BiasSource.QUATERNION_RESTED, False)
 
     @pytest.mark.parametrize(('seconds', 'spin', 'reading', 'bias'), [
         (2, 0, 0.05, 0.05), (1.6, 0, 0.05, 0), (2, 0, 0.34, 0.34), (2, 0, 0.36, 0),
         (2, -0.009, 0.05, 0.05), (2, 0.011, 0.05, 0), (2, 0.008, 0, 0)])
     def test_what_a_rest_is(self, seconds, spin, reading, bias):
         found = estimate(biased(turning(spin, seconds), 0, 0, reading))
-        assert found.bias == pytest.approx([0, 0, bias], abs=1e-9)
+        assert found.bias.rate == pytest.approx([0, 0, bias], abs=1e-9)
 
-    @pytest.mark.parametrize(('seconds', 'bias'), [(4, 0.05), (6, 0.004)])
-    def test_few_rests_or_a_tiny_bias_are_rough(self, seconds, bias):
-        assert estimate(biased(turning(0, seconds), 0, 0, bias)).is_rough
+    @pytest.mark.parametrize(('seconds', 'bias'), [(2, 0.05), (6, 0.004)])
+    def test_one_rest_or_a_tiny_bias_are_rough(self, seconds, bias):
+        assert estimate(biased(turning(0, seconds), 0, 0, bias)).bias.is_rough
 
-    def test_an_interruption_or_a_gap_or_an_unsteady_gyro_ends_a_rest(self):
+    def test_a_turn_or_a_gap_or_an_unsteady_gyro_ends_a_rest(self):
         run = biased(turning(0, 1.6), 0, 0, 0.05)
         with_gap = part(biased(turning(0, 3.6), 0, 0, 0.05), np.r_[0:17, 21:37])
         swaying = replace(turning(0, 4), gyro=turning(lambda times: 0.06 * times, 4).gyro)
@@ -66,12 +66,16 @@ class TestBias:
         (4, 1, BiasSource.QUATERNION_RESTED), (6, 1, BiasSource.GYRO_RESTED)])
     def test_a_quaternion_that_slides_beside_a_gyro_that_rests(self, seconds, rests, source):
         found = estimate(sliding(turning(0, seconds), 2), *[turning(0, 2)] * rests)
-        assert found.source is source and not found.bias.any()
+        assert found.source is source and not found.bias.rate.any()
 
     @pytest.mark.parametrize(('bias', 'source'), [
-        (0.019, BiasSource.GYRO_RESTED), (0.021, BiasSource.UNKNOWN)])
+        (0.009, BiasSource.GYRO_RESTED), (0.011, BiasSource.UNKNOWN)])
     def test_a_raw_gyro_whose_bias_is_cancelled_by_a_bend_does_not_rest(self, bias, source):
         assert estimate(biased(turning(0.03, 8), bias, 0, -0.03)).source is source
+
+    def test_a_step_that_cancels_a_slow_turn_is_no_rest(self):
+        run = stepped(turning(0.08, 2), -9, at=1)
+        assert estimate(run).source is BiasSource.UNKNOWN
 
     def test_a_sensor_that_tilts_does_not_rest(self):
         run = turning(0, 4)
@@ -80,7 +84,23 @@ class TestBias:
 
     def test_old_rests_are_forgotten(self):
         runs = biased(turning(0, 300), 0, 0, 0.05), biased(turning(0, 110), 0, 0, 0.02)
-        assert estimate(*runs).bias[2] == pytest.approx(0.02)
+        assert estimate(*runs).bias.rate[2] == pytest.approx(0.02)
+
+    @pytest.mark.parametrize(('reading', 'seconds', 'bias'), [
+        (0.029, 30, 0.029), (0.05, 30, 0.02), (-0.015, 30, 0.02), (0.05, 290, 0.05)])
+    def test_a_bias_grows_only_slowly(self, reading, seconds, bias):
+        run = joined(
+            biased(turning(0, 5.9), 0, 0, 0.02), biased(turning(0, seconds), 0, 0, reading))
+        estimator = BiasEstimator(UP)
+        for block in blocks_of(run):
+            estimator.observe(block)
+        assert estimator.bias.rate[2] == pytest.approx(bias)
+
+    def test_with_no_rest_it_is_guessed_and_the_scale_may_be_in_that_guess(self):
+        found = estimate(biased(turning(0.4, 4), 0, 0.01, 0.03))
+        assert not found.bias.rate.any() and not found.has_rested
+        assert (*found.best_guess().rate, found.best_guess().error) == pytest.approx(
+            (0, 0.01, 0.03, 0.02))
 
 
 class TestGyroModel:
@@ -113,7 +133,8 @@ class TestGyroModel:
 
 def sized(*sizes):
     windows = windows_of(turning(0, 0.4 * len(sizes)))
-    return replace(windows, acceleration=np.outer(sizes, UP))
+    return replace(
+        windows, acceleration=np.outer(sizes, UP), block_products=0 * windows.block_products)
 
 
 class TestGravity:
@@ -177,10 +198,6 @@ class TestFreeze:
     def test_a_noisy_steady_reading_is_a_bias_in_degrees(self):
         assert not frozen(held(turning(lambda times: 1 + 0.1 * np.cos(times * 31.4), 4))).current
 
-    def test_a_steady_reading_is_noted(self):
-        assert frozen(held(turning(3.5, 9))).steady_reading == pytest.approx(3.5)
-        assert frozen(held(turning(0.3, 9))).steady_reading == 0
-
     @pytest.mark.parametrize(('degrees', 'size', 'is_frozen'), [
         (36, 1, True), (34, 1, False), (50, 1.1, False), (61, 1.1, True), (90, 0.5, False)])
     def test_gravity_that_moves(self, degrees, size, is_frozen):
@@ -192,17 +209,20 @@ class TestFreeze:
     def test_it_must_stay_within_half_a_degree(self, slide, is_frozen):
         assert bool(frozen(sliding(held(turning(1, 4)), slide), True).current) == is_frozen
 
-    def test_the_longest_freeze_is_kept_when_it_ends(self):
-        moving = turning(1, 3.9)
-        found = frozen(joined(held(turning(0.8, 7.9)), moving, held(moving), moving), True)
-        assert found.current is None
-        assert found.longest == pytest.approx((1000, 1008, 0.825))
+    def test_each_freeze_is_returned_once_also_if_it_has_ended(self):
+        moving, detector = turning(1, 3.9), FreezeDetector()
+        run = joined(held(turning(0.8, 7.9)), moving, held(moving), moving)
+        first, second = detector.observe(windows_of(run), is_unit_known=True)
+        assert detector.current is None
+        assert (*first, *second) == pytest.approx((1000, 1008, 0.825, 1012, 1016, 1))
 
 
 def tilt(run):
     detector = TiltDetector(UP)
+    detector.ever = False
     for block in blocks_of(run):
         detector.observe(block)
+        detector.ever |= bool(detector.current)
     return detector
 
 
@@ -220,44 +240,44 @@ class TestTilt:
         found = tilt(stepped(turning(0, seconds), degrees, at=0, axis=0))
         assert (bool(found.suspected), bool(found.current)) == (is_suspected, is_found)
 
-    def test_the_worst_is_kept_when_it_ends(self):
-        run = stepped(turning(0, 104), 20, at=8, axis=0)
-        found = tilt(stepped(stepped(run, 10, at=40, axis=0), -30, at=72, axis=0))
-        assert found.current is None and np.degrees(found.worst.angle) == pytest.approx(30)
+    def test_it_ends_when_it_no_longer_fills_the_time(self):
+        found = tilt(stepped(stepped(turning(0, 48), 20, at=8, axis=0), -20, at=36, axis=0))
+        assert found.ever and found.current is None
 
     def test_it_must_be_most_of_the_time(self):
         level, off = turning(0, 3.9), stepped(turning(0, 3.9), 30, at=0, axis=0)
-        assert not tilt(joined(*[level, off] * 10)).worst
-        assert tilt(joined(*[level, off, off, off] * 3)).worst
+        assert not tilt(joined(*[level, off] * 10)).ever
+        assert tilt(joined(*[level, off, off, off] * 3)).ever
 
     @pytest.mark.parametrize(('size', 'is_found'), [(1, False), (0.95, False), (0.93, True)])
     def test_a_long_bend_leaves_gravity_on_the_vertical(self, size, is_found):
-        assert bool(tilt(bend(20, size)).worst) == is_found
+        assert bool(tilt(bend(20, size)).ever) == is_found
 
     def test_the_accelerometer_is_calibrated_on_a_straight_course(self):
         straight = turning(0, 4)
         low = replace(straight, force=straight.force * 0.9)
-        assert not tilt(joined(low, bend(20, 0.9))).worst
-        assert tilt(joined(straight, bend(20, 0.95))).worst
+        assert not tilt(joined(low, bend(20, 0.9))).ever
+        assert tilt(joined(straight, bend(20, 0.95))).ever
 
     def test_no_gravity_is_no_tilt(self):
         run = stepped(turning(0, 24), 30, at=0, axis=0)
-        assert not tilt(replace(run, force=run.force / 2)).worst
+        assert not tilt(replace(run, force=run.force / 2)).ever
 
 
 def jumps(run, gyro_scale=1.0, split=None):
-    detector = JumpDetector()
+    detector = JumpDetector(is_imu=True)
     pieces = [slice(None)] if split is None else [slice(split + 1), slice(split, None)]
+    found = []
     for piece in pieces:
         samples = samples_of(part(run, piece))
-        detector.find(samples, steps_between(samples), gyro_scale)
-    return [(round(jump.time - 1000, 2), round(np.degrees(jump.angle))) for jump in detector.jumps]
+        found += detector.find(samples, steps_between(samples), gyro_scale).jumps
+    return [(round(jump.time - 1000, 2), round(np.degrees(jump.angle))) for jump in found]
 
 
 class TestJumps:
 
     @pytest.mark.parametrize(('degrees', 'found'), [
-        (20.2, [(6, 20)]), (19.8, []), (-90, [(6, 90)])])
+        (20.6, [(6, 21)]), (19.8, []), (-90, [(6, 90)])])
     def test_the_least_jump(self, degrees, found):
         assert jumps(stepped(turning(0, 7, rate=50), degrees, at=6)) == found
 
@@ -305,15 +325,19 @@ class TestJumps:
     def test_samples_that_alternate_for_a_while_or_are_random_do_not_jump(self):
         run = turning(0, 9)
         flips = np.isin(np.arange(91), range(61, 80, 2))
-        assert len(jumps(replace(run, q=product(about(2, flips), run.q)))) == 2
+        assert len(jumps(replace(run, q=product(about(2, flips), run.q)))) == 3  # at the ends
         assert jumps(replace(run, q=about(2, np.random.default_rng(0).uniform(0, 7, 91)))) == []
 
-    def test_all_are_counted_and_a_hundred_kept(self):
-        run, detector = turning(0, 100), JumpDetector()
+    def test_all_are_counted_but_the_first_fix(self):
+        run, detector = turning(0, 100), JumpDetector(is_imu=True)
         samples = samples_of(replace(run, q=about(2, 1.0 + np.arange(1001) // 5)))
         found = detector.find(samples, steps_between(samples), 1.0)
-        assert (detector.count, found.is_jump.sum(), found.is_first_fix.sum()) == (199, 199, 1)
-        assert (len(detector.jumps), detector.last.time) == (100, 1100)
+        assert (detector.count, found.is_jump.sum(), found.is_skipped.sum()) == (199, 199, 200)
+
+    @pytest.mark.parametrize('split', [59, 60, 61])
+    def test_a_spike_is_two_jumps_wherever_a_batch_ends(self, split):
+        run = stepped(stepped(turning(0, 7), 90, at=6), -90, at=6.1)
+        assert jumps(run, split=split) == [(6, 90), (6.1, 90)]
 
 
 def stamp_problem(per_second, seconds, fraction):
@@ -341,3 +365,20 @@ class TestStamps:
         checker = StampChecker()
         checker.observe(np.array(seconds) * 10**9)
         assert checker.problem is None
+
+
+class TestTimes:
+
+    @pytest.mark.parametrize(('stamps', 'times'), [
+        ([50, 50.1, 50.2, 50.3], [0, 0.1, 0.2, 0.3]),
+        ([50, 50.2, 50.1, 50.3], [0, 0.2, 0.2, 0.3]),
+        ([50, 0, 50.2, 50.3], [0, 0.1, 0.2, 0.3]),
+        ([0, 0, 0, 0], [0, 0.1, 0.2, 0.3]),
+        ([50, 50.6, 50.7, 50.8], [0, 0.6, 0.7, 0.8]),
+        ([50, 1e9, 50.2, 50.3], [0, 1, 2, 2.1]),
+        ([50, 50.1, 1e9, 1e9 + 0.1], [0, 0.1, 1.1, 1.2])])
+    def test_they_never_fall_and_a_wild_stamp_is_no_duration(self, stamps, times):
+        timer, stamps = SampleTimer(), np.round(np.array(stamps) * 1e3).astype(int) * 10**6
+        arrivals = 50 + np.arange(4) / 10
+        found = [*timer.times(stamps[:2], arrivals[:2]), *timer.times(stamps[2:], arrivals[2:])]
+        assert np.array(found) - 50 == pytest.approx(times)

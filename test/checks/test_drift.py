@@ -8,10 +8,7 @@ import numpy as np
 import pytest
 
 from motions import FAULTS, Run, about, from_angles, inverse, product, sliding
-from quat_euler_node.checks.imu.bias import BiasEstimator
-from quat_euler_node.checks.imu.drift import find_drift
 from quat_euler_node.checks.report import Reason
-from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.problems import Code
 
 
@@ -44,7 +41,7 @@ def test_the_event_and_the_series_show_the_slide():
 @pytest.mark.parametrize('slide', [1.5, 12])
 def test_a_quaternion_that_slides_beside_a_gyro_that_rests_drifts(slide):
     run = sliding(turning(0, 50), slide)
-    result = judged(replace(run, gyro=run.gyro + 0.002), time_base=TimeBase.ARRIVALS)
+    result = judged(replace(run, gyro=run.gyro + 0.002), has_stamps=False)
     assert result.kinds == result.doubted == {'drift'}
 
 
@@ -67,7 +64,7 @@ def test_a_rest_at_the_end_corrects_the_whole_run():
 def test_with_no_rest_a_steady_slide_may_be_either():
     result = judged(sliding(turning(0.3, 60), 2))
     assert (list(result.verdict.reasons), result.doubts) == ([Reason.BIAS_OR_DRIFT], {})
-    assert 'slides 120°' in result.text and 'Either may be at fault' in result.text
+    assert 'slides 119°' in result.text and 'Either may be at fault' in result.text
 
 
 def test_with_no_rest_an_unsteady_slide_drifts():
@@ -103,20 +100,13 @@ def test_a_long_gap_in_a_turn_is_no_drift_and_no_jump():
     assert (result.result, result.doubts, result.jumps) == ('consistent', {}, 0)
 
 
-def test_the_lag_of_odometry_is_no_drift():
+def test_the_lag_of_odometry_is_no_drift_but_an_imu_is_allowed_less():
     run = turning(lambda times: 1.2 * np.sign(np.sin((times - 6) / 2)) * (times > 6), 60)
     late = replace(run, gyro=np.concatenate([run.gyro[:5], run.gyro[:-5]]))
     result = judged(late, is_imu=False)
     assert (result.result, result.doubts) == ('consistent', {})
     assert result.verdict.heading_error_deg == pytest.approx(69, abs=1)
-
-
-@pytest.mark.parametrize(('is_imu', 'slide', 'kinds'), [
-    (False, 1.08, set()), (False, 1.25, {'drift'}), (True, 1.08, {'drift'})])
-def test_odometry_is_allowed_more_lag_than_an_imu(is_imu, slide, kinds):
-    run = turning(lambda times: 0.15 * np.sign(np.sin(np.pi * (times - 6) / 5)) * (times > 6), 80)
-    run = sliding_after(run, slide, at=6)
-    assert judged(run, is_imu=is_imu).kinds == kinds
+    assert judged(late).kinds == judged(late).doubted == {'drift'}
 
 
 @pytest.mark.parametrize(('slide', 'wanders'), [(0.295, False), (0.305, True)])
@@ -132,7 +122,7 @@ def test_a_sensor_that_swings_in_a_cone_and_lags_does_not_drift():
 
     gyro = product(inverse(cone(times)), cone(times + 1e-4) - cone(times - 1e-4))[:, :3] / 1e-4
     result = judged(Run(times + 1000, cone(times - 0.1), gyro, 0 * gyro))
-    assert (result.result, result.doubts) == ('consistent', {})
+    assert (result.kinds, result.doubts) == (set(), {})
     assert result.verdict.heading_error_deg == pytest.approx(100, abs=10)
 
 
@@ -142,12 +132,12 @@ def test_the_doubt_ends_a_minute_after_the_slide():
 
 
 def test_a_jump_is_a_finding_for_an_imu_and_is_only_counted_for_odometry():
-    run = stepped(turning(weaving, 40), 90, at=21)
+    run = stepped(turning(weaving, 40), 40, at=21)
     imu, odometry = judged(run), judged(run, is_imu=False)
     assert (imu.kinds, imu.doubted, list(imu.doubts)) == ({'jump'}, {'jump'}, [24, 28])
     assert imu.verdict.events == [(Code.JUMP, 1021, 1021)]
     assert (odometry.result, odometry.doubts, odometry.jumps) == ('consistent', {}, 1)
-    assert imu.verdict.heading_error_deg == pytest.approx(90, abs=0.2)
+    assert imu.verdict.heading_error_deg == pytest.approx(40, abs=0.2)
 
 
 def test_a_first_fix_counts_for_nothing():
@@ -181,5 +171,46 @@ def test_a_live_check_goes_on_while_the_heading_starts_to_slide():
     assert not judged(turning(weaving, 12)).verdict.is_final
 
 
-def test_with_no_track_there_is_no_drift():
-    assert find_drift(None, BiasEstimator(np.array([0.0, 0.0, 1.0]))) is None
+@pytest.mark.parametrize(('seconds', 'degrees', 'bias', 'kinds'), [
+    (200, 50, 1e-5, {'drift'}), (900, 50, 0.003, {'drift'}), (900, -50, 0.003, {'drift'}),
+    (200, 43, 1e-5, set()), (200, 10, 0.009, set())])
+def test_a_slide_beside_a_gyro_that_rests_is_drift_however_slow(seconds, degrees, bias, kinds):
+    run = sliding(turning(0, seconds, rate=5), degrees / seconds)
+    result = judged(replace(run, gyro=run.gyro + np.array([0, 0, bias])))
+    assert (result.kinds, result.doubts) == (kinds, {}) and result.result != 'consistent'
+
+
+@pytest.mark.parametrize(('per_minute', 'seconds', 'result'), [
+    (30, 200, 'undecided'), (30, 170, 'consistent'), (11, 600, 'undecided'),
+    (9.5, 600, 'consistent')])
+def test_an_error_of_over_90_degrees_that_grew_by_10_a_minute_does_not_pass(
+    per_minute, seconds, result,
+):
+    assert judged(sliding(turning(weaving, seconds, rate=5), per_minute / 60)).result == result
+
+
+@pytest.mark.parametrize(('factor', 'words'), [
+    (1.35, 'turns 0.74°'), (1.25, 'turns 0.80°'), (0.7, 'turns 1.43°'), (1.15, ''), (0.87, '')])
+def test_a_scale_that_is_over_a_fifth_off_is_named(factor, words):
+    run = turning(weaving, 40)
+    result = judged(replace(run, gyro=run.gyro * factor + [0, 0, 0.02]))
+    assert result.kinds == ({'scale'} if words else set()) and words in result.text
+
+
+@pytest.mark.parametrize(('steps', 'kinds'), [
+    ([180], set()), ([100, -100, 100], set()), ([180, 175], {'jump'})])
+def test_odometry_may_be_corrected_but_not_flip_again_and_again(steps, kinds):
+    run = turning(weaving, 40)
+    for n, degrees in enumerate(steps):
+        run = stepped(run, degrees, at=10 + 7 * n)
+    result = judged(run, is_imu=False)
+    assert result.kinds == result.doubted == kinds
+
+
+@pytest.mark.parametrize(('rate', 'hertz'), [(100, 27.8), (100, 25), (50, 13.9), (1000, 111.1)])
+def test_vibration_adds_up_to_nothing(rate, hertz):
+    run = turning(weaving, 30, rate)
+    run.gyro[:, 2] += 0.3 * np.sin(2 * np.pi * hertz * run.times + 1)
+    result = judged(run)
+    assert (result.result, result.doubts) == ('consistent', {})
+    assert result.verdict.heading_error_deg < 1

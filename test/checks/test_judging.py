@@ -2,13 +2,26 @@
 
 from dataclasses import replace
 
-from exact import joined, mounted, rest_then, stepped, turning
+from exact import UP, joined, mounted, rest_then, stepped, turning
 from judged import judged
 import numpy as np
 import pytest
 
-from motions import FAULTS, UNFIXABLE, G, about, from_angles, product, simulate, without_gravity
+from motions import (
+    FAULTS,
+    UNFIXABLE,
+    G,
+    Run,
+    about,
+    from_angles,
+    inverse,
+    product,
+    simulate,
+    turned,
+    without_gravity,
+)
 from quat_euler_node.checks.report import Reason
+from quat_euler_node.problems import Code
 
 RATES = {'rates_from': 'quaternion'}
 HAND = simulate('hand', 0, seconds=14, rate=20)
@@ -20,7 +33,7 @@ def with_fault(fault, run):
 
 
 def advised_by_the_watch(result):
-    return [dict(doubt.fix) for doubts in result.doubts.values() for doubt in doubts]
+    return [dict(doubt.fix) for doubts in result.doubts.values() for doubt in doubts[:1]]
 
 
 @pytest.mark.parametrize(('fault', 'words'), [
@@ -125,7 +138,8 @@ def test_the_evidence_is_in_degrees():
 def test_a_contradiction_at_rest_is_undecided_until_it_has_lasted():
     short, long = (judged(with_fault('z down', turning(0, seconds))) for seconds in (12, 24))
     assert list(short.verdict.reasons) == [Reason.CONTRADICTS_GRAVITY] and short.doubts
-    assert (long.kinds, long.settings) == ({'tilt'}, {}) and 'axes:=ned' in long.text
+    assert (long.kinds, long.settings) == ({'unexplained'}, {})
+    assert 'axes:=ned' in long.verdict.findings[0].text and '180° off' in long.text
 
 
 @pytest.mark.parametrize('side', ['world', 'body'])
@@ -196,7 +210,7 @@ def test_the_scale_that_passes_over_short_times(factor, result, is_poor):
 
 
 def test_odometry_that_fails_in_most_windows_is_inconsistent_and_in_some_undecided():
-    run = turning(0.5, 8)
+    run = turning(0.11, 8)
     for seconds, result in (8, 'inconsistent'), (4.4, 'undecided'):
         factor = np.where(run.times < 1000 + seconds, 2.5, 1)[:, None]
         assert judged(replace(run, gyro=run.gyro * factor), is_imu=False).result == result
@@ -221,11 +235,12 @@ def test_a_gyro_in_degrees_with_a_bias_is_not_frozen():
         assert result.kinds == result.doubted == kinds
 
 
-def test_the_doubt_clears_when_the_fault_ends():
+def test_a_freeze_that_has_ended_stays_a_finding():
     run = simulate('hand', 0, seconds=40)
     run.q[:len(run.q) // 2] = run.q[0]
     result = judged(run)
-    assert result.doubted == result.kinds == {'frozen'} and max(result.doubts) < 30
+    assert result.kinds == {'frozen'} and result.doubts[16][0].code is Code.FROZEN
+    assert {doubt.code for doubt in result.doubts[28]} == {Code.JUMP}  # as it caught up
 
 
 def test_a_passing_fault_keeps_a_run_from_being_consistent():
@@ -241,3 +256,83 @@ def test_old_turns_are_forgotten_after_a_minute_of_rest():
         return 'unexplained' in judged(replace(run, gyro=run.gyro * 4)).doubted
 
     assert is_contradicted(50) and not is_contradicted(70)
+
+
+@pytest.mark.parametrize('degrees', [2, 8])
+def test_a_setting_that_cures_the_gyro_and_makes_gravity_worse_is_not_advised(degrees):
+    run = with_fault('inverse', mounted(FLAT, about(0, np.radians(degrees))))
+    result = judged(replace(run, force=turned(inverse(run.q), G * UP)))
+    assert (result.kinds, result.settings) == ({'unexplained'}, {})
+    assert 'likeliest cause is that the quaternion needs inverse:=true' in result.text
+
+
+@pytest.mark.parametrize('rates_from', ['gyro', 'quaternion'])
+def test_findings_outlive_the_learning_of_the_gyros_unit(rates_from):
+    run = with_fault('deg/s', simulate('hand', 0, seconds=40, rate=20))
+    run.q[:300] = run.q[300]
+    result = judged(run, rates_from=rates_from)
+    assert result.kinds == {'frozen'}
+    assert result.verdict.events == [(Code.FROZEN, 1000, pytest.approx(1015, abs=0.5))]
+
+
+def test_a_jump_keeps_its_place_in_the_series_when_the_gyros_unit_is_learned_late():
+    run = with_fault('deg/s', stepped(turning(rest_then(0.5, 40), 90), 60, at=80))
+    report = judged(run, **RATES).verdict
+    assert report.events == [(Code.JUMP, 1080, 1080)] and report.heading.times[0] == 1000
+    assert report.heading_error_deg == pytest.approx(63, abs=0.5)  # with that step's own turn
+
+
+def test_what_a_gyro_in_other_axes_seemed_to_show_is_taken_back_once_they_are_known():
+    run = joined(turning(0, 29.95, rate=20), HAND)
+    run.q[:600] = HAND.q[0]
+    run.force[:600] = turned(inverse(HAND.q[0]), G * UP)
+    result = judged(with_fault('forward-right-down sensors', run), **RATES)
+    assert (result.result, max(result.doubts)) == ('consistent', 32)
+
+
+def swinging(degrees, hertz, metres):
+    """Return a healthy IMU on a pendulum, and what it would read with gravity removed."""
+    times = np.arange(0, 30, 0.02)
+    pitch, yaw = np.radians(degrees) * np.sin(2 * np.pi * hertz * times), 0.5 * np.sin(0.3 * times)
+    q = from_angles(0 * times, pitch, yaw)
+    speed = np.gradient(turned(q, -metres * UP), times, axis=0)
+    push = turned(inverse(q), np.gradient(speed, times, axis=0))
+    gyro = 2 * product(inverse(q), np.gradient(q, times, axis=0))[:, :3]
+    return Run(1000 + times, q, gyro, push + turned(inverse(q), G * UP)), push
+
+
+@pytest.mark.parametrize('swing', [(30, 0.5, 0.5), (60, 0.7, 0.5), (45, 1, 1), (80, 0.5, 1)])
+def test_a_swinging_sensor_passes_with_gravity_or_without_but_not_with_it_sideways(swing):
+    run, push = swinging(*swing)
+    for healthy in judged(run), judged(replace(run, force=push)):
+        assert (healthy.result, healthy.doubts) == ('consistent', {})
+    sideways = replace(run, q=product(from_angles(np.pi / 2, 0, 0.7), run.q))
+    for unit in 1, G:
+        assert judged(replace(sideways, force=run.force / unit)).kinds == {'tilt'}
+
+
+def slow(degrees_per_second, rest=0):
+    rate = np.radians(degrees_per_second)
+    return turning(lambda times: rate * np.sign(np.sin((times - rest) / 12)) * (times > rest), 100)
+
+
+@pytest.mark.parametrize('degrees_per_second', [1, 4])
+def test_a_slow_vehicle_is_judged_by_the_angle_that_it_turns(degrees_per_second):
+    healthy = judged(slow(degrees_per_second))
+    assert (healthy.result, healthy.doubts) == ('consistent', {})
+    run = slow(degrees_per_second, rest=10)
+    wrong = judged(with_fault('inverse', replace(run, gyro=run.gyro + 0.03)))
+    assert wrong.settings == {'inverse': True} and 'unexplained' in wrong.doubted
+
+
+@pytest.mark.parametrize('degrees_per_second', [1.5, 4])
+def test_a_slow_turn_that_the_quaternion_misses_is_not_learned_as_bias(degrees_per_second):
+    run = turning(rest_then(np.radians(degrees_per_second), 6), 60)
+    result = judged(with_fault('frozen', replace(run, gyro=run.gyro + 0.02)))
+    assert result.kinds == {'frozen'} and result.doubts
+
+
+def test_a_large_difference_is_never_put_down_to_too_little_motion():
+    result = judged(with_fault('inverse', turning(0.02, 100)))
+    assert list(result.verdict.reasons) == [Reason.BIAS_OR_DRIFT]
+    assert 'up to 229°' in result.text and 'too little' not in result.text

@@ -7,7 +7,7 @@ from judged import judged
 import numpy as np
 import pytest
 
-from motions import FAULTS, KINDS, MORE_KINDS, UNFIXABLE, simulate, without_gravity
+from motions import FAULTS, HARD_KINDS, KINDS, MORE_KINDS, UNFIXABLE, simulate, without_gravity
 
 MOTIONS = KINDS[1:] + MORE_KINDS
 EVERY_FAULT = {
@@ -20,7 +20,8 @@ SIGN_FAULTS = {'gyro negated', 'forward-right-down sensors', 'gyro y negated'}
 
 
 def harmful(faults, motion, seed):
-    healthy = faulty = simulate(motion, seed, seconds=8.1, rate=10)
+    seconds, rate = {'slow': (40, 10), 'shaken': (8.1, 100)}.get(motion, (8.1, 10))
+    healthy = faulty = simulate(motion, seed, seconds, rate)
     for fault in faults:
         faulty = EVERY_FAULT[fault](faulty)
     result = judged(faulty)
@@ -31,7 +32,7 @@ def harmful(faults, motion, seed):
     return does_harm(healthy, faulty, result)
 
 
-@pytest.mark.parametrize('motion', MOTIONS)
+@pytest.mark.parametrize('motion', MOTIONS + HARD_KINDS)
 def test_faults_that_no_setting_fixes(motion):
     cases = [([fault], motion, seed) for seed, fault in enumerate(UNFIXABLE)]
     assert [case for case in cases if harmful(*case)] == []

@@ -4,7 +4,7 @@ from judged import judged
 import numpy as np
 import pytest
 
-from motions import FAULTS, KINDS, MORE_KINDS, odometry, simulate, without_gravity
+from motions import FAULTS, HARD_KINDS, KINDS, MORE_KINDS, odometry, simulate, without_gravity
 
 # A turn about one axis shows only some faults: with the others, a commoner one fits too.
 ON_A_FLOOR = 'w first', 'w third', 'inverse', 'z down', 'w first, z down', 'deg/s', 'scale'
@@ -17,6 +17,22 @@ def test_healthy_runs_raise_no_alarm(kind, runs):
     assert [seed for seed, result in enumerate(results) if result.doubts] == []
     assert {result.result for result in results} == {
         'undecided' if kind == 'rest' else 'consistent'}
+
+
+@pytest.mark.parametrize('kind', HARD_KINDS)
+def test_shaken_slow_and_lively_runs_raise_no_alarm_and_their_faults_are_found(kind):
+    seconds = 80 if kind == 'slow' else 14
+    runs = [simulate(kind, seed, seconds, rate=10 * (kind == 'slow')) for seed in range(25)]
+    results = [judged(run) for run in runs]
+    assert [seed for seed, result in enumerate(results) if result.doubts or result.kinds] == []
+    assert np.mean([result.result == 'consistent' for result in results]) >= 0.9
+    named = []
+    for fault in 'inverse', 'z down', 'deg/s', 'frozen':
+        put_in, kinds, settings = FAULTS[fault]
+        found = [judged(put_in(run)) for run in runs[:5]]
+        assert {result.result for result in found} == {'inconsistent'}
+        named += [(result.kinds, result.settings) == (kinds, settings) for result in found]
+    assert np.mean(named) >= 0.95
 
 
 @pytest.mark.parametrize('kind', KINDS + MORE_KINDS)

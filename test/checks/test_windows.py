@@ -9,7 +9,6 @@ import pytest
 from motions import about, product, simulate, turned
 from quat_euler_node.checks.imu import vectors
 from quat_euler_node.checks.imu.windows import (
-    Thinner,
     WindowSample,
     no_windows,
     steps_between,
@@ -36,10 +35,11 @@ def test_angles_of_vectors_and_matrices():
     assert np.degrees(angles) == pytest.approx([45, 90, 180])
 
 
-def test_thinning_keeps_one_sample_for_each_slot_and_none_that_steps_back():
-    thinner = Thinner()
-    assert thinner.keep(np.array([0.001, 0.035, 0.037, 0.002, 0.073])).tolist() == [0, 2, 4]
-    assert thinner.keep(np.array([0.04, 0.107, 0.109])).tolist() == [2]
+@pytest.mark.parametrize('burst', [1, 3, 10])
+def test_every_sample_of_a_burst_has_the_same_weight(burst):
+    run = turning(lambda times: 0.2 + np.cos(2 * np.pi * times * 100 / max(burst, 2)), 3, rate=100)
+    run.times = run.times[-(-np.arange(301) // burst) * burst]
+    assert steps_between(samples_of(run)).gyro_turn[:, 2].sum() == pytest.approx(0.6)
 
 
 def test_windows_last_for_four_tenths_of_a_second():

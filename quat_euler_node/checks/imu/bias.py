@@ -1,13 +1,15 @@
 """The gyro's bias, from the times when the sensor rests."""
 
 from collections import deque
+from collections.abc import Iterable
 from enum import Enum
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.imu.windows import Windows
+from quat_euler_node.checks.imu.vectors import length
+from quat_euler_node.checks.imu.windows import REST_ALLOWANCE, Windows
 
 # A rest lasts for this many whole windows in a row, which is 2 s.
 REST_WINDOWS = 5
@@ -22,10 +24,6 @@ MAX_REST_RATE = 0.01
 # beyond its noise. A sensor that tilts faster than this does not rest.
 MAX_WOBBLE = 0.04
 
-# A gyro that reads more than this on its level axes is raw. Then it may have a bias about the
-# vertical too, which a long bend cancels.
-MAX_GYRO_AT_REST = 0.02
-
 # One rest may be chance: a real turn can cancel a bias or a drift. This many hardly are.
 MIN_RESTS = 2
 
@@ -39,6 +37,16 @@ MIN_CLEAR_BIAS = 0.005
 # A bias changes with the temperature, so only the latest rests count.
 MAX_RESTS = 100
 
+# A bias grows by no more than MAX_REST_RATE at once, and by as much again in this many seconds.
+# A reading that grows faster is a slow turn, which the quaternion has missed.
+BIAS_CHANGE_SECONDS = 120.0
+
+# A healthy gyro's scale is within this share of the truth.
+SCALE_ERROR = 0.05
+
+# Until there is a rest, the bias is guessed from this many windows, which is a minute.
+GUESS_WINDOWS = 150
+
 
 class BiasSource(Enum):
     """What the estimate of the bias comes from."""
@@ -48,11 +56,20 @@ class BiasSource(Enum):
     GYRO_RESTED = 'the gyro read almost nothing while the quaternion moved'
 
 
-class _Rates(NamedTuple):
-    """The mean rates of a window or of a rest, about x, y and z."""
+class Bias(NamedTuple):
+    """An estimate in rad/s, about the quaternion's axes."""
 
-    quaternion: list[float]
-    gyro: list[float]
+    rate: np.ndarray
+    error: float = 0.0  # how far it may be off
+    is_rough: bool = True  # it may be worse than none
+
+
+class _Rates(NamedTuple):
+    """The mean rates of a window or of a rest."""
+
+    quaternion: np.ndarray
+    gyro: np.ndarray
+    noise: float  # of the gyro's
 
 
 class BiasEstimator:
@@ -60,52 +77,74 @@ class BiasEstimator:
 
     def __init__(self, world_up: np.ndarray) -> None:
         """Start with no bias."""
-        self.bias = np.zeros(3)
+        self.bias = Bias(np.zeros(3))
         self.source = BiasSource.UNKNOWN
-        self.is_rough = True  # the estimate may be worse than none
+        self.has_rested = False  # also with a gyro that reads exactly 0, as a simulated one does
         self._world_up = world_up
         self._steady: list[_Rates] = []  # the latest windows, as long as the gyro is steady
+        self._latest: deque[_Rates] = deque(maxlen=GUESS_WINDOWS)
         self._quaternion_rests: deque[_Rates] = deque(maxlen=MAX_RESTS)
         self._gyro_rests: deque[_Rates] = deque(maxlen=MAX_RESTS)
+        self._confirmed_at = -math.inf  # when a rest last agreed with the estimate
 
     def observe(self, windows: Windows) -> None:
         """Look at the next windows."""
-        has_rested = False
-        for is_whole, seconds, turn, gyro_turn, noise, up in zip(
-            windows.is_whole.tolist(), windows.seconds.tolist(), windows.body_turn.tolist(),
-            windows.gyro_turn.tolist(), windows.gyro_noise.tolist(),
-            (self._world_up @ windows.rotation).tolist(), strict=True,
-        ):
-            if not is_whole or math.hypot(*gyro_turn) > MAX_BIAS * seconds:
+        for window in map(windows.select, range(len(windows))):
+            if not window.is_whole:
                 self._steady = []
                 continue
-            motion = _Rates([x / seconds for x in turn], [x / seconds for x in gyro_turn])
-            wobble = MAX_WOBBLE + noise / seconds
-            if self._steady and math.dist(motion.gyro, self._steady[0].gyro) > wobble:
+            rates = _Rates(
+                window.body_turn / window.seconds, window.gyro_turn / window.seconds,
+                float(window.gyro_noise / window.seconds))
+            self._latest.append(rates)
+            wobble = MAX_WOBBLE + rates.noise
+            if self._steady and length(rates.gyro - self._steady[0].gyro) > wobble:
                 self._steady = []
-            self._steady.append(motion)
+            self._steady.append(rates)
             if len(self._steady) == REST_WINDOWS:
-                has_rested |= self._note_rest(up)
-        if has_rested:
-            self._estimate()
+                self._note_rest(window)
 
-    def interrupt(self) -> None:
-        """Take note that the next window does not follow on from the last."""
-        self._steady = []
+    def best_guess(self) -> Bias:
+        """Return the bias at rest, or else the usual difference between the two in motion."""
+        if self.source is not BiasSource.UNKNOWN or not self._latest:
+            return self.bias
+        quaternion, gyro, _ = _columns(self._latest)
+        usual = np.median(gyro - quaternion, axis=0)
+        # Three standard errors, and what an error of scale adds in a steady turn.
+        scatter = 4 * np.median(length(gyro - quaternion - usual)) / math.sqrt(len(gyro))
+        error = scatter + SCALE_ERROR * length(np.median(quaternion, axis=0))
+        return Bias(usual, float(error), is_rough=False)
 
-    def _note_rest(self, up: list[float]) -> bool:
-        mean = _Rates(
-            _mean([motion.quaternion for motion in self._steady]),
-            _mean([motion.gyro for motion in self._steady]))
-        if _is_at_rest(mean.quaternion, up):
-            self._quaternion_rests.append(mean)
-        elif _is_at_rest(mean.gyro, up) and math.hypot(*mean.gyro) < MAX_GYRO_AT_REST:
-            self._gyro_rests.append(mean)
+    def _note_rest(self, window: Windows) -> None:
+        quaternion, gyro, noise = (column.mean(axis=0) for column in _columns(self._steady))
+        rest = _Rates(quaternion, gyro, noise / math.sqrt(REST_WINDOWS))
+        up = self._world_up @ window.rotation
+        is_still = abs(quaternion @ up) < MAX_REST_RATE and length(quaternion) < MAX_WOBBLE
+        # A step of the heading can cancel a slow turn in the mean, but not in the median.
+        usual = np.median([each.quaternion @ up for each in self._steady])
+        if is_still and abs(usual) < REST_ALLOWANCE and self._may_be_bias(rest, up, window.end):
+            self.has_rested, rests = True, self._quaternion_rests
+        # A gyro that reads more on any axis is raw, and a long bend may be cancelling its bias.
+        elif np.abs(gyro).max() < MAX_REST_RATE:
+            rests = self._gyro_rests
         else:
             del self._steady[0]
-            return False
+            return
         self._steady = []
-        return True
+        if window.is_measured.any():
+            rests.append(rest)
+            self._estimate()
+
+    def _may_be_bias(self, rest: _Rates, up: np.ndarray, time: np.ndarray) -> bool:
+        if length(rest.gyro) > MAX_BIAS:
+            return False
+        half = self.bias.rate @ up / 2  # it may also fall to nothing, as a driver calibrates it
+        growth = abs((rest.gyro - rest.quaternion) @ up - half) - abs(half)
+        growth -= MAX_REST_RATE + rest.noise + 2 * self.bias.error
+        if growth < 0 or len(self._quaternion_rests) < MIN_RESTS:
+            self._confirmed_at = float(time)
+            return True
+        return bool(growth < MAX_REST_RATE * (time - self._confirmed_at) / BIAS_CHANGE_SECONDS)
 
     def _estimate(self) -> None:
         needed = max(MIN_RESTS, MIN_GYRO_MAJORITY * len(self._quaternion_rests))
@@ -115,21 +154,17 @@ class BiasEstimator:
             self.source, rests = BiasSource.QUATERNION_RESTED, self._quaternion_rests
         else:
             return
-        for axis in range(3):
-            reading = np.median([rest.gyro[axis] for rest in rests])
-            excess = reading - np.median([rest.quaternion[axis] for rest in rests])
-            # What the quaternion shows too is a slow turn, and what it alone shows is its drift.
-            # Neither is bias, so take the smaller of the two, or nothing if their signs differ.
-            self.bias[axis] = np.median([0.0, reading, excess])
-            if self.source is BiasSource.QUATERNION_RESTED and abs(reading) > MAX_REST_RATE:
-                self.bias[axis] = excess
-        self.is_rough = len(rests) <= MIN_RESTS or math.hypot(*self.bias) < MIN_CLEAR_BIAS
+        turn, reading, noise = (np.median(column, axis=0) for column in _columns(rests))
+        # What the quaternion shows too is a slow turn, and what it alone shows is its drift.
+        # Neither is bias, so take the smaller of the two, or nothing if their signs differ.
+        rate = np.median([np.zeros(3), reading, reading - turn], axis=0)
+        if self.source is BiasSource.QUATERNION_RESTED:
+            rate = np.where(np.abs(reading) > MAX_REST_RATE, reading - turn, rate)
+        self.has_rested = True
+        error = float(noise) / 2 / math.sqrt(len(rests))
+        is_rough = len(rests) < MIN_RESTS or length(rate) < MIN_CLEAR_BIAS + 3 * error
+        self.bias = Bias(rate, error, bool(is_rough))
 
 
-def _is_at_rest(rate: list[float], up: list[float]) -> bool:
-    about_up = sum(map(float.__mul__, rate, up))
-    return abs(about_up) < MAX_REST_RATE and math.hypot(*rate) < MAX_WOBBLE
-
-
-def _mean(vectors: list[list[float]]) -> list[float]:
-    return [sum(parts) / len(parts) for parts in zip(*vectors, strict=True)]
+def _columns(rates: Iterable[_Rates]) -> list[np.ndarray]:
+    return [np.array(column) for column in zip(*rates, strict=True)]

@@ -1,4 +1,4 @@
-"""A heading that slides away from its own gyro."""
+"""The heading against the integral of its own gyro: for the last minute, or for a whole run."""
 
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -7,10 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.imu.bias import MAX_BIAS, BiasEstimator, BiasSource
-from quat_euler_node.checks.imu.sensors import SensorConfig
-from quat_euler_node.checks.imu.vectors import dot, length
-from quat_euler_node.checks.imu.windows import WINDOW_SECONDS, Windows
+from quat_euler_node.checks.imu.bias import MAX_BIAS, MAX_REST_RATE, SCALE_ERROR, Bias
+from quat_euler_node.checks.imu.jumps import JumpSteps
+from quat_euler_node.checks.imu.sensors import STANDARD_GYRO, GyroModel, SensorConfig
+from quat_euler_node.checks.imu.vectors import length, rotation_matrices
+from quat_euler_node.checks.imu.windows import (
+    REST_ALLOWANCE,
+    SLOT_SECONDS,
+    WINDOW_SECONDS,
+    Samples,
+    Steps,
+)
 from quat_euler_node.checks.series import (
     DRIFT_DEG,
     DRIFT_SECONDS,
@@ -19,48 +26,64 @@ from quat_euler_node.checks.series import (
     Slide,
     largest_slide,
 )
-from quat_euler_node.core.axes import axes_named
-
-# A healthy gyro's scale is within this share of the truth.
-SCALE_ERROR = 0.05
 
 # The seconds by which the quaternion and the gyro may be out of step. Odometry often gives the
-# mean twist of the last second.
+# mean twist of the last second, so the rates of that long count.
 IMU_LAG, ODOMETRY_LAG = 0.1, 0.5
+LAG_MEMORY_SECONDS = 1.1
 
 # The full range of a fast gyro in rad/s (2,000 deg/s). A higher reading is absurd.
 MAX_RATE = 35.0
 
-# The whole run is kept in this many points, which is one for each window for 55 minutes.
-MAX_POINTS = 8192
+# A gyro still rests if bumps have moved it by this many degrees.
+MAX_BUMPS_DEG = 5.0
+
+# The whole run is kept in this many points, which is one for each window for 55 minutes. A slide
+# is looked for at so many of them, and where the difference changes most.
+MAX_POINTS, MAX_ENDS = 8192, 200
 
 
-class Cause(Enum):
-    """What can be said about a slide."""
+class Trust(Enum):
+    """When the gyro's integral can be believed."""
 
-    DRIFT = 'no bias of the gyro explains it'
-    BIAS_OR_DRIFT = 'it is steady and neither has rested, so it may be a bias'
+    NEVER = 'it has neither rested nor agreed with the quaternion'
+    AT_REST = 'its unit, axes or clock are in doubt, but a gyro that rests does so in any'
+    ALWAYS = 'it has rested or agreed'
 
 
-class Drift(NamedTuple):
-    """A slide that is too large for a healthy sensor."""
+class KnownGyro(NamedTuple):
+    """What has been learned about a gyro. It never changes, so threads can share it."""
 
-    slide: Slide
-    cause: Cause
-    is_steady: bool  # a constant rate explains most of it
+    model: GyroModel = STANDARD_GYRO
+    bias: Bias = Bias(np.zeros(3))
+    trust: Trust = Trust.NEVER
+
+
+# The columns of a point, in degrees. The first ones are sums from the start of the run.
+_HEADING, _JUMPS, _NOISE_VARIANCE = range(3)
+_GYRO = slice(3, 6)  # about its own axes
+_TURN = slice(6, 9)  # what each of the quaternion's axes adds to the heading
+_BIAS_EFFECT = slice(9, 12)  # what a bias of 1 rad/s about each of them would add
+_GYRO_EFFECT = slice(12, 21)  # what each of the gyro's axes would add, if it lay along each
+_SECONDS, _WORLD_TURN = 21, slice(22, 25)  # these two are not kept
+_LAG_REMAINDER, _GYRO_MOTION = 21, 22  # what a lag could leave for good; the turns beyond a rest
+_FASTEST, _SLOWEST = 23, 24  # no sums: the signed rates of late, times the lag
+_COLUMNS = 25
 
 
 @dataclass
 class Track:
-    """Sums from the start of the run, in degrees about the world's up."""
+    """The heading and its difference from the gyro, in degrees about the world's up."""
 
     heading: Series
     difference: Series  # the heading less the gyro with no bias; jumps are left out
-    jumps: np.ndarray
-    bias_effect: np.ndarray  # what a bias of 1 rad/s on each axis would add to the gyro
-    lag_remainder: np.ndarray  # what a lag could have left behind for good
-    noise_variance: np.ndarray
-    lag_error: np.ndarray  # what a lag explains at each point; this alone is no sum
+    bias_error: float  # in degrees a second
+    points: np.ndarray
+
+    @property
+    def jumps(self) -> np.ndarray:
+        """The sum of the jumps."""
+        return self.points[:, _JUMPS]
 
     @property
     def gyro(self) -> Series:
@@ -73,136 +96,171 @@ class Track:
         """The range of the difference between the heading and the gyro's integral."""
         return float(np.ptp(self.difference.values + self.jumps))
 
-    def excess(self, slide: Slide) -> float:
-        """Return the degrees of a slide that the flaws of a healthy sensor do not explain."""
-        first, last = np.searchsorted(self.heading.times, [slide.start, slide.end])
-        turned = abs(self.heading.values[last] - self.heading.values[first])
-        explained = (
-            SCALE_ERROR * turned + self.lag_error[first] + self.lag_error[last]
-            + self.lag_remainder[last] - self.lag_remainder[first]
-            + math.sqrt(self.noise_variance[last] - self.noise_variance[first]))
-        return abs(slide.degrees) - float(explained)
+    def excess(self, end: int, with_jumps: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Return the slide from each point to a later one, and what no healthy sensor explains."""
+        change = self.points[end, :_GYRO.start] - self.points[:end + 1, :_GYRO.start]
+        first, last, times = self.points[:end + 1], self.points[end], self.heading.times
+        slides = self.difference.values[end] - self.difference.values[:end + 1]
+        turned = change[:, _HEADING] - change[:, _JUMPS]
+        explained = SCALE_ERROR * np.minimum(np.abs(turned), np.abs(turned - slides))
+        explained += np.maximum(
+            last[_FASTEST] - first[:, _SLOWEST], first[:, _FASTEST] - last[_SLOWEST])
+        explained += last[_LAG_REMAINDER] - first[:, _LAG_REMAINDER]
+        explained += np.sqrt(change[:, _NOISE_VARIANCE])
+        explained += self.bias_error * (times[end] - times[:end + 1])
+        if with_jumps:
+            slides = slides + change[:, _JUMPS]
+        return slides, np.abs(slides) - explained
+
+    def excess_at_rest(self, end: int, with_jumps: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Return the same, but only for what the heading did while the gyro rested."""
+        change, times = self.points[end] - self.points[:end + 1], self.heading.times
+        slides = self.difference.values[end] - self.difference.values[:end + 1]
+        gyro = change[:, _HEADING] - change[:, _JUMPS] - slides
+        rests = np.abs(gyro) < math.degrees(MAX_REST_RATE) * (times[end] - times[:end + 1])
+        rests &= change[:, _GYRO_MOTION] < MAX_BUMPS_DEG
+        if with_jumps:
+            slides = slides + change[:, _JUMPS]
+        # What only the gyro does is its bias, and what both do may be a slow turn.
+        turned = slides + gyro
+        slides = np.where(np.abs(turned) < np.abs(slides), turned, slides)
+        return slides, np.abs(slides) * rests
+
+    def turned(self, slide: Slide) -> float:
+        """Return the range of the heading during a slide."""
+        times = self.heading.times
+        return float(np.ptp(self.heading.values[(times >= slide.start) & (times <= slide.end)]))
 
 
-# The columns that are recorded.
-_HEADING, _DIFFERENCE, _JUMPS, _LAG_REMAINDER, _NOISE_VARIANCE = range(5)
-_BIAS_EFFECT, _LAG_ERROR, _COLUMNS = slice(5, 8), 8, 9
-
-
-class DriftDetector:
+class HeadingSums:
     """
-    Follows the heading and the gyro's integral through calibrated windows.
+    Follows the heading and the gyro's integral.
 
-    The bias is taken out only when a track is asked for, so a late rest corrects the whole run.
+    The gyro's unit, axes and bias apply only when a track is asked for. So what is learned late
+    corrects all that came before.
     """
 
-    def __init__(self, config: SensorConfig, keeps_all: bool) -> None:
-        """Start at zero. Only the last minute is kept, unless `keeps_all` is true."""
-        self._up = config.world_up * axes_named(config.axes).handedness
+    def __init__(self, config: SensorConfig, keep_seconds: float = math.inf) -> None:
+        """Start at zero."""
+        self.up = config.world_up * config.handedness
+        self.is_measured = np.zeros(3, bool)  # the axes on which the gyro has read anything
         self._lag = ODOMETRY_LAG
         if config.is_imu:
             self._lag = IMU_LAG
         self._sums = np.zeros(_COLUMNS)
-        self._last_rates = np.zeros(2)
-        self._all: SeriesRecorder | None = None
-        if keeps_all:
-            self._all = SeriesRecorder(_COLUMNS, max_points=MAX_POINTS)
-        self.forget_recent()
+        self._rates = np.zeros((0, 3))  # of late: the time, the heading's and the gyro's
+        self._tilt_rate = np.zeros((1, 3))
+        self._keep_seconds = keep_seconds
+        self.clear()
 
-    def forget_recent(self) -> None:
-        """Start the last minute afresh, as after another fault."""
-        self._recent = SeriesRecorder(_COLUMNS, keep_seconds=DRIFT_SECONDS)
+    def clear(self) -> None:
+        """Forget the points so far."""
+        self._recorder = SeriesRecorder(_COLUMNS, self._keep_seconds, MAX_POINTS)
 
-    def restart(self) -> None:
-        """Put the next windows after the last, although their times may be earlier."""
-        self._recent.restart()
-        if self._all:
-            self._all.restart()
+    def add(
+        self, samples: Samples, steps: Steps, edges: np.ndarray, found: JumpSteps, gyro: KnownGyro,
+    ) -> None:
+        """Add a point at each edge, of which the last is the last sample."""
+        self.is_measured = self.is_measured | steps.gyro_turn.any(axis=0)
+        counts = steps.is_valid & ~found.is_skipped & self.is_measured.any()
+        counts &= steps.gyro_speed * gyro.model.scale < MAX_RATE
+        ups = self.up @ rotation_matrices(samples.quaternions)
+        up, turn = (ups[:-1] + ups[1:]) / 2, steps.world_turn @ self.up
+        rows = np.empty((len(steps), _COLUMNS))
+        rows[:, _NOISE_VARIANCE], rows[:, _SECONDS] = steps.gyro_variance, steps.seconds
+        rows[:, _GYRO], rows[:, _TURN] = steps.gyro_turn, up * steps.body_turn
+        rows[:, _BIAS_EFFECT], rows[:, _WORLD_TURN] = up * steps.seconds[:, None], steps.world_turn
+        rows[:, _GYRO_EFFECT] = (steps.gyro_turn[:, :, None] * up[:, None, :]).reshape(-1, 9)
+        rows[~counts] = 0.0
+        rows[:, _HEADING], rows[:, _JUMPS] = turn, turn * found.is_jump
+        changes = np.add.reduceat(rows, edges[:-1])
+        is_whole = np.logical_and.reduceat(counts, edges[:-1])
+        times = samples.times[edges]
+        self._add_allowances(changes, times[1:], is_whole, gyro)
 
-    def observe(self, windows: Windows, jump_turns: np.ndarray) -> None:
-        """Add the next windows, with the turn of each one's jumps about the world's axes."""
-        gyro_turn = windows.gyro_turn
-        is_plausible = dot(gyro_turn, gyro_turn) <= (MAX_RATE * windows.seconds) ** 2
-        up = (self._up @ windows.rotation) * windows.is_measured * is_plausible[:, None]
-        turn = windows.world_turn @ self._up
-
-        # A lag puts the two apart by the turn of the last moments, of which three windows tell.
-        rates = np.concatenate([self._last_rates, np.abs(turn) / WINDOW_SECONDS])
-        self._last_rates = rates[-2:]
-        lag_error = self._lag * np.maximum(np.maximum(rates[:-2], rates[1:-1]), rates[2:])
-        at_gaps = self._lag * np.abs(rates[2:] - rates[:-2]) * ~windows.is_whole
-
-        # The first row stays zero, and gives the point at which these windows start.
-        changes = np.zeros((len(windows) + 1, _COLUMNS))
-        changes[1:, _HEADING] = turn + windows.skipped_turn @ self._up
-        changes[1:, _DIFFERENCE] = dot(windows.body_turn - gyro_turn, up)
-        changes[1:, _JUMPS] = jump_turns @ self._up
-        changes[1:, _LAG_REMAINDER] = at_gaps + self._coning_error(windows, turn)
-        changes[1:, _NOISE_VARIANCE] = np.degrees(windows.gyro_noise ** 2 * is_plausible)
-        changes[1:, _BIAS_EFFECT] = up * windows.seconds[:, None]
-        points = self._sums + np.degrees(changes).cumsum(axis=0)
-        points[1:, _LAG_ERROR] = np.degrees(lag_error)
+        changes = np.degrees(changes)
+        points = np.concatenate([self._sums[None], self._sums + changes.cumsum(axis=0)])
+        points[1:, _FASTEST:] = changes[:, _FASTEST:]
         self._sums = points[-1]
-        times = np.concatenate([windows.start[:1], windows.end])
-        self._recent.add(times, points)
-        if self._all:
-            self._all.add(times, points)
+        self._recorder.add(times, points)
 
-    def _coning_error(self, windows: Windows, turn: np.ndarray) -> np.ndarray:
-        """Return what a lag leaves behind in a sensor that swings about two axes at once."""
-        tilt_rate = (windows.world_turn - turn[:, None] * self._up) / WINDOW_SECONDS
-        change = length(tilt_rate - np.concatenate([tilt_rate[:1], tilt_rate[:-1]]))
-        return IMU_LAG ** 2 / 2 * length(tilt_rate) * change
+    def track(self, gyro: KnownGyro) -> Track:
+        """Return what has been kept. Something must have been added."""
+        series = self._recorder.series(max_gap=2 * max(WINDOW_SECONDS, self._recorder.interval))
+        points = series.values
+        points[:, _NOISE_VARIANCE] *= math.degrees(gyro.model.scale ** 2)
+        raw = self._difference(points, gyro.model)
+        difference = raw + points[:, _BIAS_EFFECT] @ gyro.bias.rate
+        if gyro.bias.is_rough and np.ptp(raw) < np.ptp(difference):
+            difference = raw
+        return Track(
+            series.column(_HEADING), Series(series.times, difference, series.segments),
+            math.degrees(gyro.bias.error), points)
 
-    def recent_track(self, estimator: BiasEstimator) -> Track | None:
-        """Return the last minute, if there is any of it."""
-        return _track(self._recent, estimator)
+    def _difference(self, rows: np.ndarray, model: GyroModel) -> np.ndarray:
+        # An axis that never reads anything is not measured, as in planar odometry.
+        weights = np.zeros(_COLUMNS)
+        if model.is_in_world:
+            weights[_TURN], weights[_GYRO] = 1.0, -model.scale * model.gyro_axes @ self.up
+        else:
+            weights[_TURN] = model.measured_axes(self.is_measured)
+            weights[_GYRO_EFFECT] = -model.scale * model.gyro_axes.ravel()
+        return rows @ weights
 
-    def whole_track(self, estimator: BiasEstimator) -> Track | None:
-        """Return the whole run, if it is kept and there is any of it."""
-        if not self._all:
-            return None
-        return _track(self._all, estimator)
+    def _add_allowances(
+        self, changes: np.ndarray, times: np.ndarray, is_whole: np.ndarray, gyro: KnownGyro,
+    ) -> None:
+        """Replace the columns that are not kept by those that allow for lag, and tell of rests."""
+        seconds = np.maximum(changes[:, _SECONDS], SLOT_SECONDS)
+        world_rate = changes[:, _WORLD_TURN] / seconds[:, None]
+        rate = world_rate @ self.up
+        gyro_rate = rate - self._difference(changes, gyro.model) / seconds
+        self._rates = rates = np.concatenate([
+            self._rates[self._rates[:, 0] > times[0] - LAG_MEMORY_SECONDS],
+            np.array([times, rate, gyro_rate]).T])
+        ages = times[:, None] - rates[:, 0]
+        is_recent = ((ages >= 0) & (ages < LAG_MEMORY_SECONDS))[:, :, None]
+        fastest = self._lag * np.where(is_recent, rates[:, 1:], -np.inf).max(axis=(1, 2))
+        slowest = self._lag * np.where(is_recent, rates[:, 1:], np.inf).min(axis=(1, 2))
+
+        # A lag leaves something behind at a gap, and in a sensor that swings about two axes.
+        tilt_rate = np.concatenate([self._tilt_rate[-1:], world_rate - rate[:, None] * self.up])
+        coning = IMU_LAG ** 2 / 2 * length(tilt_rate[1:]) * length(tilt_rate[1:] - tilt_rate[:-1])
+        self._tilt_rate = tilt_rate
+
+        turn = changes[:, _GYRO] @ gyro.model.gyro_axes * gyro.model.scale
+        at_rest = REST_ALLOWANCE * seconds + gyro.model.scale * changes[:, _NOISE_VARIANCE] ** 0.5
+        motion = length(turn - seconds[:, None] * gyro.bias.rate) - at_rest
+        changes[:, _LAG_REMAINDER] = coning + (fastest - slowest) * ~is_whole
+        changes[:, _GYRO_MOTION] = np.maximum(motion, 0.0)
+        changes[:, _FASTEST], changes[:, _SLOWEST] = fastest, slowest
 
 
-def find_drift(track: Track | None, estimator: BiasEstimator) -> Drift | None:
-    """Return the largest slide within a minute, if that is too large."""
-    if not track or np.ptp(track.difference.values) <= DRIFT_DEG:
+def find_drift(track: Track, at_rest: bool = False) -> Slide | None:
+    """Return the worst slide that is too large: within a minute, or else while the gyro rests."""
+    times, worst, found = track.heading.times, DRIFT_DEG, None
+    if np.ptp(track.difference.values) <= DRIFT_DEG:
         return None
-    slide = largest_slide(track.difference)
-    if track.excess(slide) <= DRIFT_DEG:
-        return None
-    unsteady = largest_slide(_without_steady_part(track))
-    is_steady = track.excess(unsteady) <= DRIFT_DEG
-    if is_steady and estimator.source is BiasSource.UNKNOWN:
-        return Drift(slide, Cause.BIAS_OR_DRIFT, is_steady)
-    return Drift(slide, Cause.DRIFT, is_steady)
+    steepest = int(np.searchsorted(times, largest_slide(track.difference).end))
+    for end in steepest, *range(len(times) - 1, 0, -1 - len(times) // MAX_ENDS):
+        if at_rest:
+            slides, excess = track.excess_at_rest(end)
+        else:
+            slides, excess = track.excess(end)
+            excess[times[:end + 1] < times[end] - DRIFT_SECONDS] = 0.0
+        start = excess.argmax()
+        if excess[start] > worst:
+            worst = excess[start]
+            found = Slide(float(slides[start]), float(times[start]), float(times[end]))
+    return found
 
 
-def _without_steady_part(track: Track) -> Series:
-    """Return the difference that is left by the constant bias that fits it best."""
-    terms = np.column_stack([track.bias_effect, np.ones(len(track.bias_effect))])
-    bias = np.linalg.lstsq(terms, track.difference.values, rcond=None)[0][:3]
-    values = track.difference.values - track.bias_effect @ bias
-    seconds = track.difference.times[-1] - track.difference.times[0]
-    if np.ptp(track.bias_effect @ bias) > math.degrees(MAX_BIAS) * seconds:
-        return track.difference
-    return replace(track.difference, values=values)
-
-
-def _track(recorder: SeriesRecorder, estimator: BiasEstimator) -> Track | None:
-    series = recorder.series(max_gap=2 * max(WINDOW_SECONDS, recorder.interval))
-    if not len(series):
-        return None
-    values = series.values
-    difference = values[:, _DIFFERENCE] + values[:, _BIAS_EFFECT] @ estimator.bias
-    if estimator.is_rough and np.ptp(values[:, _DIFFERENCE]) < np.ptp(difference):
-        difference = values[:, _DIFFERENCE]
-    return Track(
-        heading=series.column(_HEADING),
-        difference=Series(series.times, difference, series.segments),
-        jumps=values[:, _JUMPS],
-        bias_effect=values[:, _BIAS_EFFECT],
-        lag_remainder=values[:, _LAG_REMAINDER],
-        noise_variance=values[:, _NOISE_VARIANCE],
-        lag_error=values[:, _LAG_ERROR])
+def is_steady(track: Track, is_unit_known: bool) -> bool:
+    """Return whether no drift is left by the constant bias that fits best."""
+    effect, times = track.points[:, _BIAS_EFFECT], track.difference.times
+    terms = np.column_stack([effect, np.ones(len(effect))])
+    steady = effect @ np.linalg.lstsq(terms, track.difference.values, rcond=None)[0][:3]
+    if is_unit_known and np.ptp(steady) > math.degrees(MAX_BIAS) * np.ptp(times):
+        return False  # which in deg/s could still be a bias
+    rest = replace(track.difference, values=track.difference.values - steady)
+    return not find_drift(replace(track, difference=rest))

@@ -15,7 +15,6 @@ from quat_euler_node.checks.imu.hypotheses import (
     reordering,
 )
 from quat_euler_node.checks.imu.sensors import GyroModel, SensorConfig
-from quat_euler_node.checks.imu.tilt import Tilt
 from quat_euler_node.checks.imu.vectors import rotation_matrices, yaw
 from quat_euler_node.checks.imu.windows import Windows
 from quat_euler_node.checks.series import TimeBase
@@ -158,9 +157,9 @@ class Selection:
                 return self.explanations[0].gyro_model
         return None
 
-    def is_due_to(self, tilt: Tilt | None) -> bool:
-        """Return whether a contradiction is best described as this error of tilt."""
-        if not tilt or self.agreement not in (Agreement.AMBIGUOUS, Agreement.UNEXPLAINED):
+    def is_due_to_tilt(self, angle: float) -> bool:
+        """Return whether a contradiction is best described as an error of tilt by this angle."""
+        if self.agreement not in (Agreement.AMBIGUOUS, Agreement.UNEXPLAINED):
             return False
         # A wrong tilt also puts the turns about a wrong axis.
-        return not self.fails_gyro or tilt.angle < MIN_AXES_ROTATION
+        return not self.fails_gyro or angle < MIN_AXES_ROTATION

@@ -9,8 +9,8 @@ import numpy as np
 
 from quat_euler_node.checks.imu.bias import MAX_BIAS, MAX_WOBBLE
 from quat_euler_node.checks.imu.sensors import MAX_G, MAX_TILT_ERROR, MIN_G, explained_tilt
-from quat_euler_node.checks.imu.vectors import length
-from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE, MIN_WINDOWS, Windows
+from quat_euler_node.checks.imu.vectors import angle_between, length
+from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE, MAX_READING, MIN_WINDOWS, Windows
 
 # A quaternion stands still while it stays within this angle, beyond its noise.
 MAX_STILL_ANGLE = math.radians(0.5)
@@ -30,26 +30,12 @@ class Freeze(NamedTuple):
     fastest: float  # the gyro's highest reading
 
 
-class _Window(NamedTuple):
-    """One window in plain floats, which are much faster than numpy for a single row."""
-
-    start: float
-    end: float
-    has_gyro: bool
-    quaternion: list[float]
-    angle: float
-    jitter: float
-    rate: list[float]
-    rate_noise: float
-    acceleration: list[float]
-
-
 @dataclass
 class _Stillness:
     """What the other sensors have done since the quaternion last moved."""
 
-    first: _Window
-    calmest: list[float]  # the gyro's lowest reading
+    first: Windows  # one row, as are the windows below
+    calmest: np.ndarray  # the gyro's lowest reading
     fastest: float = 0.0
     moved: deque[bool] = field(default_factory=lambda: deque(maxlen=RECENT_WINDOWS))
 
@@ -60,95 +46,71 @@ class FreezeDetector:
     def __init__(self) -> None:
         """Start with nothing seen."""
         self.current: Freeze | None = None
-        self.longest: Freeze | None = None
-        self.steady_reading = 0.0  # the gyro's, if it is too large for a bias in rad/s
         self._stillness: _Stillness | None = None
 
-    def observe(self, windows: Windows, is_unit_known: bool) -> None:
-        """Look at the next windows. Until it has been seen to turn, the gyro may be in deg/s."""
-        angles = length(windows.body_turn + windows.skipped_turn)
-        if (angles > MAX_STILL_ANGLE + windows.jitter).all():
-            self.current = self._stillness = None
-            return
-        seconds = windows.end - windows.start
-        columns = (
-            windows.start, windows.end, windows.is_whole, windows.quaternion, angles,
-            windows.jitter, windows.gyro_turn / seconds[:, None], windows.gyro_noise / seconds,
-            windows.acceleration)
-        for values in zip(*[column.tolist() for column in columns], strict=True):
-            self._see(_Window(*values), is_unit_known)
+    def observe(self, windows: Windows, is_unit_known: bool) -> list[Freeze]:
+        """Return the freezes in the next windows. Until it has turned, a gyro may be in deg/s."""
+        found = {}
+        for window in map(windows.select, range(len(windows))):
+            self._see(window, is_unit_known)
+            if self.current:
+                found[self.current.start] = self.current
+        return list(found.values())
 
-    def _see(self, window: _Window, is_unit_known: bool) -> None:
+    def _see(self, window: Windows, is_unit_known: bool) -> None:
         still = self._stillness
         if not still or _has_moved(still.first, window):
-            self.current, self._stillness = None, _Stillness(window, [math.inf] * 3)
+            self.current, self._stillness = None, _Stillness(window, np.full(3, MAX_READING))
             return
         has_moved = _has_gravity_moved(still.first, window)
-        if window.has_gyro:
-            speed = math.hypot(*window.rate)
-            still.fastest = max(still.fastest, speed)
-            if speed < math.hypot(*still.calmest):
-                still.calmest = window.rate
+        if window.is_whole:
+            rate = window.gyro_turn / window.seconds
+            still.fastest = max(still.fastest, float(length(rate)))
+            still.calmest = min(still.calmest, rate, key=length)
             has_moved |= _has_gyro_moved(still, window, is_unit_known)
         still.moved.append(has_moved)
-        if len(still.moved) == RECENT_WINDOWS and MAX_BIAS < math.hypot(*still.calmest) < math.inf:
-            self.steady_reading = math.hypot(*still.calmest)
         if self.current or sum(still.moved) >= MIN_WINDOWS:
-            self.current = Freeze(still.first.start, window.end, still.fastest)
-            longest = self.longest or self.current
-            if window.end - still.first.start >= longest.end - longest.start:
-                self.longest = self.current
+            self.current = Freeze(float(still.first.start), float(window.end), still.fastest)
 
 
-def _has_moved(first: _Window, window: _Window) -> bool:
+def _has_moved(first: Windows, window: Windows) -> bool:
     limit = MAX_STILL_ANGLE + window.jitter
-    half = _angle_between(first.quaternion, window.quaternion)
-    return window.angle > limit or 2 * min(half, math.pi - half) > limit
+    if length(window.body_turn + window.skipped_turn) > limit:
+        return True
+    return bool(abs(first.quaternion @ window.quaternion) < math.cos(limit / 2))
 
 
-def _has_gyro_moved(still: _Stillness, window: _Window, is_unit_known: bool) -> bool:
+def _has_gyro_moved(still: _Stillness, window: Windows, is_unit_known: bool) -> bool:
     """Return whether the gyro reads more than a bias, which is steady, can explain."""
-    seconds = window.end - window.start
-    least = BIAS_ALLOWANCE + window.rate_noise + still.first.rate_noise
-    wobble = (window.angle + 2 * window.jitter) / seconds
+    rate, noise = window.gyro_turn / window.seconds, window.gyro_noise / window.seconds
+    wobble = (length(window.body_turn) + 2 * window.jitter) / window.seconds
+    if not is_unit_known:
+        wobble = np.degrees(wobble)
+    first_noise = still.first.gyro_noise / (still.first.end - still.first.start)
+    if length(rate - still.calmest) > BIAS_ALLOWANCE + noise + first_noise + wobble:
+        return True
+    if length(rate) < MAX_BIAS + noise:
+        return False
     if is_unit_known:
-        least += wobble
-    else:
-        least += math.degrees(wobble)
-    if math.dist(window.rate, still.calmest) > least:
         return True
-    speed = math.hypot(*window.rate)
-    if speed < MAX_BIAS + window.rate_noise:
+
+    # A steady reading is a turn if it is about the vertical, has less noise than one in deg/s,
+    # and has no live estimate beside it.
+    if length(rate) > MAX_STEADY_TURN or noise > MAX_WOBBLE:
         return False
-    return is_unit_known or _is_circling(still.first, window)
-
-
-def _is_circling(first: _Window, window: _Window) -> bool:
-    """Return whether a steady reading is a turn about the vertical, with no estimate beside it."""
-    if window.quaternion != first.quaternion or math.hypot(*window.rate) > MAX_STEADY_TURN:
+    if not np.array_equal(window.quaternion, still.first.quaternion):
         return False
-    if window.rate_noise > MAX_WOBBLE:  # as the noise of a gyro in deg/s is
+    angle = angle_between(rate, window.acceleration)
+    is_vertical = min(angle, math.pi - angle) < MAX_TILT_ERROR + _explained_tilt(window)
+    return bool(is_vertical or not window.acceleration.any())
+
+
+def _has_gravity_moved(first: Windows, window: Windows) -> bool:
+    if not all(MIN_G < length(each.acceleration) < MAX_G for each in (first, window)):
         return False
-    if not any(window.acceleration):
-        return True
-    angle = _angle_between(window.rate, window.acceleration)
-    return min(angle, math.pi - angle) < _max_tilt_error(window)
+    angle = angle_between(first.acceleration, window.acceleration)
+    return bool(angle > MAX_TILT_ERROR + _explained_tilt(first) + _explained_tilt(window))
 
 
-def _has_gravity_moved(first: _Window, window: _Window) -> bool:
-    for each in first, window:
-        if not MIN_G < math.hypot(*each.acceleration) < MAX_G:
-            return False
-    angle = _angle_between(first.acceleration, window.acceleration)
-    if angle <= MAX_TILT_ERROR:
-        return False
-    return angle > _max_tilt_error(first) + _max_tilt_error(window) - MAX_TILT_ERROR
-
-
-def _max_tilt_error(window: _Window) -> float:
-    return MAX_TILT_ERROR + float(explained_tilt(length(np.array(window.acceleration))))
-
-
-def _angle_between(first: list[float], second: list[float]) -> float:
-    product = sum(map(float.__mul__, first, second))
-    return math.acos(max(-1.0, min(product / math.hypot(*first) / math.hypot(*second), 1.0)))
+def _explained_tilt(window: Windows) -> np.ndarray:
+    return explained_tilt(length(window.acceleration))

@@ -18,6 +18,9 @@ SIZE_ERROR_FLOOR = 0.1
 AXIS_ERROR_FLOOR = 0.01
 TILT_ERROR_FLOOR = math.radians(2)
 
+# This share of how far the windows are from 1 g may be left in the mean over their block.
+WILD_SHARE = 0.25
+
 # Motion about one axis leaves the rotation about that axis open. With this much weight on the
 # identity, the fit takes the smallest rotation, and not one that follows the noise.
 IDENTITY_WEIGHT = 0.01
@@ -52,7 +55,8 @@ class Scores:
     accelerometer_axes: np.ndarray
     turn_errors: TurnErrors
     tilt_errors: np.ndarray  # the angle between up and the acceleration
-    tilt_excess: np.ndarray  # the same, less what the acceleration's size explains
+    tilt_excess: np.ndarray  # the same, less what the motion explains
+    vertical: np.ndarray  # the mean acceleration upwards over the window's block, in g
 
     # The mean error in each of the three tests, plus its floor.
     size_error: np.ndarray  # of the turns, along the gyro's axis
@@ -86,10 +90,15 @@ def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Scor
     tilt_errors = angle_between(
         ups @ accelerometer_axes.transpose(0, 2, 1), with_gravity.acceleration)
     explained = explained_tilt(length(with_gravity.acceleration))
+    up_maps = (accelerometer_axes @ table.up_maps).reshape(-1, 27)
+    vertical = up_maps @ with_gravity.block_products.reshape(-1, 27).T
+    # However wild the motion, over some seconds it leaves 1 g on the true vertical.
+    wildness = _mean(np.abs(length(with_gravity.acceleration) - 1))
+    largest_tilt = np.arccos(np.clip(1 - np.abs(1 - vertical) + WILD_SHARE * wildness, -1, 1))
     size_error, axis_error = _mean_turn_errors(turns, turning)
     return Scores(
         gyro_axes, accelerometer_axes, compare_turns(turns, turning), tilt_errors,
-        tilt_excess=tilt_errors - explained,
+        tilt_excess=np.minimum(tilt_errors - explained, largest_tilt), vertical=vertical,
         size_error=size_error + SIZE_ERROR_FLOOR,
         axis_error=axis_error + AXIS_ERROR_FLOOR,
         tilt_error=_mean(tilt_errors) + _mean(explained) + TILT_ERROR_FLOOR)
@@ -99,8 +108,9 @@ def _mean_turn_errors(turns: np.ndarray, turning: Windows) -> tuple[np.ndarray, 
     """Return the errors along and across the gyro's turns, as shares of those."""
     residuals = (turns - turning.gyro_turn) * turning.is_measured
     # The gyro may have a bias that was never seen at rest. Each hypothesis may choose its own.
+    allowance = turning.bias_allowance.min(initial=BIAS_ALLOWANCE)
     bias = residuals.sum(axis=1) / (turning.seconds.sum() + TINY)
-    bias = np.clip(bias, -BIAS_ALLOWANCE, BIAS_ALLOWANCE)
+    bias = np.clip(bias, -allowance, allowance)
     residuals -= bias[:, None, :] * turning.seconds[:, None]
     along = np.abs(dot(residuals, direction(turning.gyro_turn)))
     across = np.sqrt(np.maximum(dot(residuals, residuals) - along ** 2, 0.0))

@@ -29,8 +29,10 @@ from quat_euler_node.checks.imu.scores import (
     tumbling_points,
 )
 from quat_euler_node.checks.imu.sensors import (
+    MAX_REMOVED_G,
     MAX_TILT_ERROR,
     MIN_G,
+    MIN_LASTING_G,
     GyroModel,
     SensorConfig,
     explained_tilt,
@@ -40,7 +42,7 @@ from quat_euler_node.checks.imu.sensors import (
     is_steady,
 )
 from quat_euler_node.checks.imu.tilt import MIN_TILT_ERROR
-from quat_euler_node.checks.imu.vectors import angle_between, dot, length, rotation_angle
+from quat_euler_node.checks.imu.vectors import angle_between, length, rotation_angle
 from quat_euler_node.checks.imu.windows import MIN_WINDOWS, Windows
 from quat_euler_node.checks.series import TimeBase
 
@@ -71,9 +73,8 @@ MAX_REMAINING_ERROR = 0.6
 # A test gets worse if its error grows by more than this factor, which noise does not reach.
 MAX_WORSENING = 1.25
 
-# The mean acceleration upwards is 1 g, or nothing if gravity has been removed. These allow for
-# the errors of the sensors, and for a vehicle that climbs or sinks.
-MIN_VERTICAL_WITH_GRAVITY, MAX_VERTICAL_WITHOUT_GRAVITY = 0.85, 0.3
+# A bend goes one way for this many windows. A swing does not.
+BEND_WINDOWS = 10
 
 # A sensor that tilts by less than this shows a mix-up of x and y by less than STRICT_TURN_ERROR.
 MAX_FLAT_ANGLE = math.radians(10)
@@ -122,15 +123,25 @@ def _may_lack_gravity(
     """Return whether what has the size of gravity may be shaking or a long bend instead."""
     if not len(with_gravity) or selection.agreement is Agreement.FITS:
         return False
-    vertical = abs(dot(config.world_up @ with_gravity.rotation, with_gravity.acceleration).mean())
-    if evidence.is_unit_g and not is_steady(with_gravity):
-        return bool(vertical < MIN_G)
-    if selection.agreement is Agreement.EXPLAINED or vertical >= MAX_VERTICAL_WITHOUT_GRAVITY:
-        return False
-    if evidence.is_unit_g or not is_steady(with_gravity):
+    lasting = with_gravity.world_acceleration
+    size, vertical = np.median(length(lasting)), abs(lasting.mean(axis=0) @ config.world_up)
+    if size < MAX_REMOVED_G and not selection.fails_gyro:
         return True
-    # Besides gravity, only a bend gives a steady 9.8 m/s².
-    return bool(not selection.fails_gyro and with_gravity.is_turning.mean() > MIN_FAILING_SHARE)
+    if selection.explanations and not _is_flat(with_gravity, config):
+        return False  # some reading makes it gravity at every tilt
+
+    # For seconds on end, only a vehicle keeps up 1 m/s², and only a bend gives 9.8 m/s².
+    blocks, turns = np.arange(0, len(with_gravity), BEND_WINDOWS), with_gravity.world_turn
+    one_way = np.abs(np.add.reduceat(turns @ config.world_up, blocks)).sum()
+    is_turning = with_gravity.is_turning.mean() > MIN_FAILING_SHARE
+    is_bend = is_turning and one_way > MIN_FAILING_SHARE * length(turns).sum()
+    is_constant = abs(length(lasting.mean(axis=0)) - 1) < 1 - MIN_LASTING_G
+    may_be_vehicle = evidence.is_unit_g and (is_bend or not is_turning or not is_constant)
+    if may_be_vehicle and not is_steady(with_gravity):
+        return bool(vertical < MIN_G)
+    if selection.agreement is Agreement.EXPLAINED or vertical >= MAX_REMOVED_G:
+        return False
+    return bool(may_be_vehicle or size < MIN_G or (is_bend and not selection.fails_gyro))
 
 
 class _Trial:
@@ -168,7 +179,7 @@ class _Trial:
             self._find_the_cause(selection, margin)
         elif self._as_good_as_any()[_GIVEN]:
             selection.agreement = Agreement.FITS
-            selection.is_flat = self._is_flat()
+            selection.is_flat = _is_flat(self._evidence.any_kind, self._config)
             misses = self._scores.turn_errors.misses(STRICT_TURN_ERROR)[_GIVEN]
             selection.is_poor_fit = bool(misses > len(self._turning) / 2)
         return selection
@@ -208,16 +219,11 @@ class _Trial:
             return False
         return self._evidence.is_tilted or bool(self._tilt_share[_GIVEN] >= MIN_FAILING_SHARE)
 
-    def _is_flat(self) -> bool:
-        mean_up = self._config.world_up @ self._evidence.any_kind.rotation.mean(axis=0)
-        return bool(length(mean_up) > math.cos(MAX_FLAT_ANGLE))
-
     def _fits_well(self, selection: Selection) -> np.ndarray:
         """Return which hypotheses pass with room to spare, and cure what the settings fail."""
         fits_well = self._passes & (self._share_tilted(MIN_TILT_ERROR) <= MAX_PASSING_SHARE)
         if len(self._with_gravity):
-            vertical = np.cos(self._scores.tilt_errors) * length(self._with_gravity.acceleration)
-            fits_well &= vertical.mean(axis=1) >= MIN_VERTICAL_WITH_GRAVITY
+            fits_well &= self._scores.vertical.mean(axis=1) >= MIN_LASTING_G
         if selection.fails_gyro and self._scale == 1:
             fits_well &= self._misses <= MAX_REMAINING_ERROR * self._misses[_GIVEN]
         if selection.fails_gravity:
@@ -257,7 +263,7 @@ class _Trial:
             selection.is_flat = self._has_rarer_twin(advisable[0], misfit)
         else:
             selection.agreement = Agreement.FITS  # only the gyro is wrong, and nothing uses it
-            selection.is_flat = self._is_flat()
+            selection.is_flat = _is_flat(self._evidence.any_kind, self._config)
 
     def _has_rarer_twin(self, best: int, misfit: np.ndarray) -> bool:
         """Return whether a gyro with wrong signs, or about the world's axes, fits as well."""
@@ -292,6 +298,10 @@ class _Trial:
         return explain(
             hypothesis, self._config, model, self._evidence.any_kind, rate_errors,
             errors.tilt_errors[index])
+
+
+def _is_flat(windows: Windows, config: SensorConfig) -> bool:
+    return bool(length(config.world_up @ windows.rotation.mean(axis=0)) > math.cos(MAX_FLAT_ANGLE))
 
 
 def _have_same_angles(first: Explanation, second: Explanation) -> bool:

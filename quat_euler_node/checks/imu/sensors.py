@@ -31,6 +31,11 @@ class SensorConfig:
         letters = axes_named(self.axes).letters[:3]
         return np.array([float(letter == 'u') - float(letter == 'd') for letter in letters])
 
+    @property
+    def handedness(self) -> int:
+        """The sign that makes a turn about the world's up anticlockwise."""
+        return axes_named(self.axes).handedness
+
     def level_up(self, axes: str) -> np.ndarray:
         """Return where up is in the sensor's axes if the robot is level, for a value of `axes`."""
         mount = quaternion_from_euler(self.mount_rpy_deg, 'rpy', degrees=True)
@@ -73,8 +78,13 @@ class GyroModel:
             turn = np.einsum('nij,ni->nj', windows.rotation, turn)
         return replace(
             windows, gyro_turn=turn, gyro_noise=windows.gyro_noise * self.scale,
-            is_measured=windows.is_measured @ np.abs(self.gyro_axes) > 0.5,
-            acceleration=windows.acceleration @ self.accelerometer_axes)
+            is_measured=self.measured_axes(windows.is_measured),
+            acceleration=windows.acceleration @ self.accelerometer_axes,
+            block_products=self.accelerometer_axes.T @ windows.block_products)
+
+    def measured_axes(self, is_measured: np.ndarray) -> np.ndarray:
+        """Return which of the quaternion's axes the gyro measures, given which of its own."""
+        return is_measured @ np.abs(self.gyro_axes) > 0.5
 
     def without_bias(self, windows: Windows, bias: np.ndarray) -> Windows:
         """Take a calibrated bias, in rad/s, out of windows that are not calibrated."""
@@ -108,6 +118,10 @@ MIN_SHARES = {STANDARD_GRAVITY: 0.5, 1.0: 0.8}
 # A window feels gravity between these multiples of it: from a gentle descent to a 60 degree bank.
 MIN_G, MAX_G = 0.7, 2.0
 
+# The mean acceleration in the world is 1 g, or nothing if gravity has been removed. These allow
+# for the errors of the sensors, and for a vehicle that climbs or sinks.
+MIN_LASTING_G, MAX_REMOVED_G = 0.85, 0.3
+
 # Gravity alone is within a tenth of 1 g on any accelerometer. Shaking seldom stays that near.
 MAX_STEADY_ERROR, MIN_STEADY_SHARE = 0.1, 0.7
 
@@ -127,23 +141,25 @@ class GravityDetector:
 
     def observe(self, windows: Windows) -> None:
         """Look at the next windows."""
-        sizes = length(windows.acceleration).tolist()
-        self._windows += len(sizes)
+        self._windows += len(windows)
         self.unit = None
         for unit, share in MIN_SHARES.items():
-            self._near[unit] += sum(MIN_G < size / unit < MAX_G for size in sizes)
+            self._near[unit] += int(feels_gravity(windows, unit).sum())
             if self._near[unit] >= max(share * self._windows, MIN_WINDOWS):
                 self.unit = unit
 
     def in_g(self, windows: Windows) -> Windows:
         """Return the windows with their acceleration in g. It is zero if there is no gravity."""
-        return replace(windows, acceleration=windows.acceleration / (self.unit or math.inf))
+        unit = self.unit or math.inf
+        return replace(
+            windows, acceleration=windows.acceleration / unit,
+            block_products=windows.block_products / unit)
 
 
-def feels_gravity(windows: Windows) -> np.ndarray:
-    """Return which windows feel gravity. Their acceleration must be in g."""
-    size = length(windows.acceleration)
-    return (size > MIN_G) & (size < MAX_G)
+def feels_gravity(windows: Windows, unit: float = 1.0) -> np.ndarray:
+    """Return which windows feel gravity: by themselves, or in the mean of a wild motion."""
+    size, lasting = length(windows.acceleration) / unit, length(windows.world_acceleration) / unit
+    return ((size > MIN_G) & (size < MAX_G)) | (np.abs(lasting - 1) < 1 - MIN_LASTING_G)
 
 
 def is_steady(windows: Windows) -> bool:

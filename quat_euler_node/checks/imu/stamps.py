@@ -1,7 +1,11 @@
-"""Whether the stamps can be the times of the samples."""
+"""Whether the stamps can be the times of the samples, and which times to use."""
+
+import math
 
 import numpy as np
 
+from quat_euler_node.checks.imu.windows import MAX_STEP_SECONDS
+from quat_euler_node.checks.series import TimeBase
 from quat_euler_node.messages.layout import NO_STAMP
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.problems import Code, Problem, State
@@ -16,6 +20,10 @@ MAX_FRACTION = 1_000_000
 # in this many seconds in a row, the stamps cannot be right.
 MIN_SAMPLES_PER_SECOND = 3
 MIN_SECONDS = 2
+
+# A restart counts as a gap of this many seconds. So does a longer step of the stamps, unless the
+# arrivals show it too, and it is under an hour.
+BREAK_SECONDS, MAX_GAP_SECONDS = 1.0, 3600.0
 
 
 class StampChecker:
@@ -55,6 +63,46 @@ class StampChecker:
             self.problem = _describe(self._largest_fraction)
 
 
+class SampleTimer:
+    """Gives samples times that never fall: by their stamps, or else by their arrival."""
+
+    def __init__(self) -> None:
+        """Start at the time of the first sample."""
+        self.checker = StampChecker()
+        self.time_base = TimeBase.STAMPS
+        self._last: tuple[int, float] | None = None  # its stamp and its arrival
+        self._time = self._latest = -math.inf
+
+    def restart(self) -> None:
+        """Put the next sample after a gap, whatever its stamp."""
+        self._last = None
+
+    def times(self, stamps: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
+        """Return the seconds of the next samples, given their stamps in nanoseconds."""
+        self.checker.observe(stamps)
+        if self.checker.problem:
+            stamps = np.zeros_like(stamps)
+        self.time_base = TimeBase.ARRIVALS
+        if 2 * np.count_nonzero(stamps) > len(stamps):
+            self.time_base = TimeBase.STAMPS
+        if not self._last:
+            self._last = stamps[0], arrivals[0]
+            self._time = self._latest + BREAK_SECONDS
+            if self._latest == -math.inf:
+                self._time = stamps[0] / SECOND or arrivals[0]
+        stamps = np.concatenate([self._last[:1], stamps])
+        arrivals = np.concatenate([self._last[1:], arrivals])
+        waits = arrivals[1:] - arrivals[:-1]
+        steps = np.where((stamps[1:] == 0) | (stamps[:-1] == 0), waits, np.diff(stamps) / SECOND)
+        # A stray stamp, or a step of the clock, is a gap and no duration.
+        gaps = np.minimum(np.abs(steps), np.maximum(waits, BREAK_SECONDS))
+        gaps[gaps > MAX_GAP_SECONDS] = BREAK_SECONDS
+        times = self._time + np.where(gaps < MAX_STEP_SECONDS, steps, gaps).cumsum()
+        rising = np.maximum(np.maximum.accumulate(times), self._latest)
+        self._last, self._time, self._latest = (stamps[-1], arrivals[-1]), times[-1], rising[-1]
+        return rising
+
+
 def never_advance(first: Sample, last: Sample) -> Problem | None:
     """Return the finding for a run whose orientation moved while its one stamp stood still."""
     if first.stamp == NO_STAMP or first.stamp != last.stamp:
@@ -62,6 +110,13 @@ def never_advance(first: Sample, last: Sample) -> Problem | None:
     if first.quaternion == last.quaternion or last.arrival - first.arrival < MIN_SECONDS:
         return None
     return _problem('the first and the last sample have the same one')
+
+
+def may_turn_out_wrong(first: Sample, last: Sample, now: float) -> bool:
+    """Return whether the stamps look wrong, but have not been seen for long enough to say so."""
+    if last.stamp == NO_STAMP or now - first.arrival > MIN_SECONDS + 2:
+        return False
+    return last.stamp == first.stamp or last.stamp[1] < MAX_FRACTION
 
 
 def _describe(largest_fraction: int) -> Problem:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quat_euler_node.checks.imu.sensors import feels_gravity
-from quat_euler_node.checks.imu.vectors import angle_between, dot, length
+from quat_euler_node.checks.imu.sensors import MAX_REMOVED_G, feels_gravity
+from quat_euler_node.checks.imu.vectors import angle_between, length
 from quat_euler_node.checks.imu.windows import Windows
 
 # Healthy sensors are 2 to 10 degrees off. To lean by this much takes 2.6 m/s².
@@ -42,7 +42,6 @@ class TiltDetector:
     def __init__(self, world_up: np.ndarray) -> None:
         """Start with nothing seen."""
         self.current: Tilt | None = None
-        self.worst: Tilt | None = None
         self.suspected: Tilt | None = None  # as `current`, but it may not have lasted long enough
         self._world_up = world_up
         self._recent: deque[Tilt] = deque()  # the angle is 0 where nothing was wrong
@@ -61,8 +60,6 @@ class TiltDetector:
             self.suspected = Tilt(tilted[0].start, tilted[-1].end, angle)
         if self.suspected and _seconds(tilted) >= MIN_SECONDS:
             self.current = self.suspected
-            if not self.worst or angle > self.worst.angle:
-                self.worst = self.current
 
     def forget_recent(self) -> None:
         """Start afresh, as after another fault."""
@@ -71,28 +68,27 @@ class TiltDetector:
 
     def _unexplained_angle(self, windows: Windows) -> float:
         """Return the usual angle from the vertical, or 0 if it is small or a bend explains it."""
-        size = length(windows.acceleration)
         has_gravity = feels_gravity(windows)
-        if has_gravity.sum() <= len(size) / 2:
+        lasting = windows.world_acceleration[0]
+        if has_gravity.sum() <= len(windows) / 2 or length(lasting) < MAX_REMOVED_G:
             return 0.0
         max_turn = MAX_STRAIGHT_RATE * (windows.end - windows.start)
         is_straight = has_gravity & (length(windows.world_turn + windows.skipped_turn) < max_turn)
         self._straight_windows += int(is_straight.sum())
-        self._straight_sizes += float(size[is_straight].sum())
+        self._straight_sizes += float(is_straight.sum() * length(lasting))
 
         up = self._world_up @ windows.rotation[has_gravity]
         acceleration = windows.acceleration[has_gravity]
         angle = float(np.sort(angle_between(up, acceleration))[(len(up) - 1) // 2])
         if angle < MIN_TILT_ERROR:
             return 0.0
-        # A level acceleration leaves 1 g on the vertical. A wrong tilt leaves only its cosine.
-        vertical = float(np.mean(dot(up, acceleration) / length(up)))
+        # Over some seconds, any motion leaves 1 g on the vertical. A wrong tilt leaves its cosine.
         least = (1 + math.cos(angle)) / 2
-        if self._straight_windows >= len(size):
+        if self._straight_windows >= len(windows):
             least *= self._straight_sizes / self._straight_windows - CALIBRATED_ERROR
         else:
             least *= 1 - UNCALIBRATED_ERROR
-        if vertical >= least:
+        if lasting @ self._world_up >= least:
             return 0.0
         return angle
 

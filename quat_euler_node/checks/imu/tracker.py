@@ -1,31 +1,42 @@
 """Following a sensor's motion in bounded memory, for a verdict on the latest or on all of it."""
 
 from enum import Enum
+import math
 
 import numpy as np
 
-from quat_euler_node.checks.imu import wording
+from quat_euler_node.checks.imu.bias import MAX_REST_RATE, BiasEstimator, BiasSource
+from quat_euler_node.checks.imu.drift import HeadingSums, KnownGyro, Trust
 from quat_euler_node.checks.imu.explanations import Agreement, Observations, Selection
+from quat_euler_node.checks.imu.freeze import FreezeDetector
 from quat_euler_node.checks.imu.jumps import JumpDetector
+from quat_euler_node.checks.imu.scores import compare_turns
 from quat_euler_node.checks.imu.selection import (
     CAUTIOUS_MARGIN,
+    STRICT_TURN_ERROR,
     agrees_with_gravity,
     agrees_with_gyro,
     select_hypothesis,
 )
 from quat_euler_node.checks.imu.sensors import STANDARD_GYRO, GravityDetector, SensorConfig
-from quat_euler_node.checks.imu.watch import Detectors, GyroState, Watch, WatchState
+from quat_euler_node.checks.imu.tilt import TiltDetector
+from quat_euler_node.checks.imu.vectors import length
+from quat_euler_node.checks.imu.watch import MAX_LOGGED, FindingLog, Watch
 from quat_euler_node.checks.imu.windows import (
+    BIAS_ALLOWANCE,
     MIN_WINDOWS,
+    REST_ALLOWANCE,
     Samples,
     Windows,
     WindowSample,
+    merge,
     no_windows,
     steps_between,
     summarize,
     window_edges,
 )
-from quat_euler_node.checks.series import MAX_GAP, TimeBase
+from quat_euler_node.checks.series import TimeBase
+from quat_euler_node.problems import Code
 
 # Windows are worked on in blocks of about this many, because each call of numpy has a price.
 BLOCK_WINDOWS = 10
@@ -36,6 +47,12 @@ LATEST_WINDOWS = 20
 
 # After this many windows with no turn, which is a minute, the earlier turns are forgotten.
 MAX_IDLE_WINDOWS = 150
+
+# A turn that is too slow for one window is followed until it has this angle, for up to 10 s.
+SLOW_TURN, MAX_SLOW_WINDOWS = math.radians(5), 25
+
+# So many samples that make no block have times that stand still.
+MAX_WAITING = 20_000
 
 
 class GyroData(Enum):
@@ -50,26 +67,32 @@ class Tracker:
     """The evidence from one sensor, and the watch's doubts about the latest of it."""
 
     def __init__(self, config: SensorConfig, keeps_all: bool = False) -> None:
-        """Start with no evidence. A verdict on all of it needs `keeps_all`."""
+        """Start with no evidence. A report on all of it needs `keeps_all`."""
         self.config = config
         self.time_base = TimeBase.STAMPS
         self.gyro_data = GyroData.ABSENT
-        self.watch = Watch(config)
-        self.jumps = JumpDetector()
-        self.gravity = GravityDetector()
-        self.detectors = Detectors(config, STANDARD_GYRO, keeps_all)
+        self.gyro = KnownGyro()
+        self.has_agreed = False  # the gyro has turned, and agreed with the quaternion
+        self.watch, self.log = Watch(config), FindingLog()
+        self.jumps, self.freeze = JumpDetector(config.is_imu), FreezeDetector()
+        self.gravity, self.tilt = GravityDetector(), TiltDetector(config.world_up)
+        self.bias = BiasEstimator(config.world_up)
         self.all_turning, self.all_windows = WindowSample(), WindowSample()
-        self.seconds = 0.0
+        self.heading = HeadingSums(config)
+        self.seconds = 0.0  # without the gaps
         self._keeps_all = keeps_all
+        self._model = STANDARD_GYRO
         self._is_measured = np.zeros(3, bool)  # the axes on which the gyro has read anything
         self._waiting: Samples | None = None
         # These are not calibrated. The gyro's bias is taken out of those that turn.
-        self._latest_turning = self._latest = no_windows()
+        self._latest_turning = self._latest = self._slow = no_windows()
         self._idle_windows = 0
 
     def add(self, samples: Samples) -> None:
         """Add samples whose times follow on from the last."""
-        if self._waiting:
+        if self._waiting and len(self._waiting) > MAX_WAITING:
+            self.digest()
+        if self._waiting and len(self._waiting) <= MAX_WAITING:
             samples = self._waiting.followed_by(samples)
         self._waiting = samples
         self.digest(MIN_BLOCK_WINDOWS)
@@ -91,11 +114,9 @@ class Tracker:
         self.digest()
         self._waiting = None
         self.jumps.restart()
-        self.detectors.bias.interrupt()
-        self.detectors.drift.restart()
 
-    def evidence(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Observations:
-        """Return some of the windows in the form in which they are judged."""
+    def observations(self, turning: Windows, any_kind: Windows, is_tilted: bool) -> Observations:
+        """Return some of the windows in the form in which they vote."""
         return Observations(
             turning, self.gravity.in_g(any_kind), self.gravity.unit == 1, is_tilted,
             self.time_base)
@@ -103,86 +124,133 @@ class Tracker:
     def _digest(self, samples: Samples, edges: np.ndarray) -> None:
         steps = steps_between(samples)
         self._is_measured = self._is_measured | steps.gyro_turn.any(axis=0)
-        found = self.jumps.find(samples, steps, self.detectors.gyro_model.scale)
-        counts = steps.is_valid & ~(found.is_jump | found.is_first_fix)
+        found = self.jumps.find(samples, steps, self._model.scale)
+        counts = steps.is_valid & ~found.is_skipped
         windows = summarize(samples, steps, edges, counts, self._is_measured)
-        jump_turns = np.add.reduceat(steps.world_turn * found.is_jump[:, None], edges[:-1])
         if self.gyro_data is not GyroData.USABLE and self._is_measured.any():
             self.gyro_data = GyroData.TOO_SLOW
             if windows.is_whole.any():
                 self.gyro_data = GyroData.USABLE
-        intervals = np.diff(samples.times)  # a long one is a gap, or a step of the clock
-        self.seconds += float(intervals[intervals <= MAX_GAP].sum())
-        self.gravity.observe(windows)
+        self.seconds += float(windows.seconds.sum())
+        for jump in found.jumps[:MAX_LOGGED]:
+            self.log.add(Code.JUMP, jump.time, jump.time, jump.angle)
 
-        detectors = self.detectors
-        calibrated = detectors.gyro_model.calibrate(self.gravity.in_g(windows))
-        if self.gyro_data is GyroData.USABLE:
-            detectors.bias.observe(calibrated)
+        self._detect(windows)
         self._keep(windows)
         selection = self._judge_the_latest()
-        if detectors is not self.detectors:
-            calibrated = self.detectors.gyro_model.calibrate(self.gravity.in_g(windows))
-        self.detectors.observe(calibrated, jump_turns)
-        self._update_the_watch(selection, bool(found.is_jump.any()))
+        self.watch.update(selection, self.freeze.current, self.tilt.current)
+        if self.watch.contradiction:
+            self.log.add(Code.UNEXPLAINED, self._latest.start[0], self._latest.end[-1])
+        if self.freeze.current:
+            self._latest = no_windows()
+        self.gyro = KnownGyro(self._model, self.bias.best_guess(), Trust.NEVER)
+        if self.has_agreed or self.bias.has_rested:
+            self.gyro = self.gyro._replace(trust=self.trust())
+        if self._keeps_all:
+            self.heading.add(samples, steps, edges, found, self.gyro._replace(bias=self.bias.bias))
+
+    def _detect(self, windows: Windows) -> None:
+        self.gravity.observe(windows)
+        calibrated = self._model.calibrate(self.gravity.in_g(windows))
+        self.bias.observe(calibrated)
+        self.tilt.observe(calibrated)
+        for freeze in self.freeze.observe(calibrated, self.has_agreed):
+            self.log.add(Code.FROZEN, *freeze)
+            # That was no rest, and says nothing of the tilt.
+            self.bias = BiasEstimator(self.config.world_up)
+            self.tilt.forget_recent()
+        if self.tilt.current:
+            self.log.add(Code.TILT, *self.tilt.current)
+
+    def trust(self) -> Trust:
+        """Return when the gyro's integral can be believed, apart from its bias."""
+        # If the rates are published, another unit or other axes would be a fault too.
+        if self.time_base is TimeBase.STAMPS and (self.has_agreed or self.config.uses_gyro):
+            return Trust.ALWAYS
+        return Trust.AT_REST
 
     def _keep(self, windows: Windows) -> None:
-        is_turning = windows.is_turning
         self._latest = self._latest.followed_by(windows).select(slice(-LATEST_WINDOWS, None))
+        turning = self._turns(self._model.without_bias(windows, self.bias.bias.rate))
         if self._keeps_all:
             self.all_windows.add(windows)
-        if not is_turning.any():
-            self._idle_windows += len(windows)
-            if self._idle_windows > MAX_IDLE_WINDOWS and self.watch.state is WatchState.AGREEING:
-                self._latest_turning = self._latest.select(slice(0))
-            return
-        self._idle_windows = 0
-        turning = self.detectors.gyro_model.without_bias(
-            windows.select(is_turning), self.detectors.bias.bias)
+            self.all_turning.add(turning)
+        self._idle_windows += len(windows)
+        if len(turning):
+            self._idle_windows = 0
+        elif self._idle_windows > MAX_IDLE_WINDOWS and not self.watch.doubt:
+            self._latest_turning = no_windows()
         self._latest_turning = self._latest_turning.followed_by(turning).select(
             slice(-LATEST_WINDOWS, None))
-        if self._keeps_all:
-            self.all_turning.add(turning)
+
+    def _turns(self, windows: Windows) -> Windows:
+        """Return the windows that vote by their turn: each fast one, and slow ones merged."""
+        # A quaternion that moves beside a gyro that rests drifts, however it is read.
+        gyro_turns = self._model.scale * length(windows.gyro_turn)
+        turning = windows.select(
+            windows.is_turning & (gyro_turns > REST_ALLOWANCE * windows.seconds))
+        is_slow = windows.is_whole & ~windows.is_turning
+        first = np.flatnonzero(np.append(True, ~is_slow))[-1]
+        if first:
+            self._slow = no_windows()
+        slow = self._slow.followed_by(windows.select(slice(first, None)))
+        while True:
+            reached = np.flatnonzero(length(slow.body_turn.cumsum(axis=0)) > SLOW_TURN)
+            if not len(reached):
+                self._slow = slow.select(slice(-MAX_SLOW_WINDOWS, None))
+                return turning
+            turning = turning.followed_by(self._slow_turn(slow.select(slice(reached[0] + 1))))
+            slow = slow.select(slice(reached[0] + 1, None))
+
+    def _slow_turn(self, windows: Windows) -> Windows:
+        """Merge a slow turn, if it agrees with the gyro or differs by more than any bias."""
+        allowance = REST_ALLOWANCE
+        if self.bias.source is BiasSource.UNKNOWN:
+            allowance = BIAS_ALLOWANCE
+        merged = merge(windows, allowance)
+        calibrated = self._model.calibrate(merged)
+        errors = compare_turns(calibrated.body_turn, calibrated)
+        is_clear = errors.is_significant | (errors.relative < STRICT_TURN_ERROR)
+        is_clear &= (merged.jitter < SLOW_TURN / 2) & (MAX_REST_RATE * merged.seconds < SLOW_TURN)
+        return merged.select(is_clear & (length(calibrated.gyro_turn) > SLOW_TURN / 2))
 
     def _judge_the_latest(self) -> Selection | None:
-        """Judge the latest windows, unless all is plainly well, and learn how to read the gyro."""
-        model, is_tilted = self.detectors.gyro_model, bool(self.detectors.tilt.current)
-        evidence = self.evidence(self._latest_turning, self._latest, is_tilted)
-        has_turned = len(evidence.turning) >= MIN_WINDOWS
-        agrees = agrees_with_gyro(model.calibrate(evidence.turning))
+        """Let the latest windows vote, unless all is plainly well, and learn the gyro's model."""
+        model, is_tilted = self._model, bool(self.tilt.current)
+        latest = self.observations(self._latest_turning, self._latest, is_tilted)
+        has_turned = len(latest.turning) >= MIN_WINDOWS
+        agrees = agrees_with_gyro(model.calibrate(latest.turning))
         if agrees and not is_tilted:
-            agrees = agrees_with_gravity(model.calibrate(evidence.any_kind), self.config.world_up)
-        if agrees and has_turned:
-            self.detectors.gyro_state = GyroState.CONFIRMED
+            agrees = agrees_with_gravity(model.calibrate(latest.any_kind), self.config.world_up)
+        self.has_agreed |= agrees and has_turned
         if agrees and not is_tilted and (model is STANDARD_GYRO or not self.config.uses_gyro):
             return None
 
-        selection = select_hypothesis(evidence, self.config, CAUTIOUS_MARGIN)
+        selection = select_hypothesis(latest, self.config, CAUTIOUS_MARGIN)
         if has_turned and not agrees:
-            self._learn_the_gyro(selection, evidence)
+            self._learn_the_gyro(selection, latest)
+        if self._model is not model and not self.config.uses_gyro:
+            return None
+        is_sure = selection.agreement is Agreement.EXPLAINED
+        if self.has_agreed and not (self.config.is_imu or is_sure):
+            return None  # a twist that lags fails quick turns, and its integral is watched anyway
         return selection
 
-    def _learn_the_gyro(self, selection: Selection, evidence: Observations) -> None:
+    def _learn_the_gyro(self, selection: Selection, latest: Observations) -> None:
         model = selection.gyro_model
         if selection.agreement is Agreement.AMBIGUOUS:
             # To guess the gyro's axes changes no angle, so it takes no more than `check` does.
-            model = select_hypothesis(evidence, self.config).gyro_model
+            model = select_hypothesis(latest, self.config).gyro_model
         elif selection.agreement is Agreement.FITS and not model:
             model = STANDARD_GYRO
         if not model:
             return
-        if not model.is_like(self.detectors.gyro_model):
-            self.detectors = Detectors(self.config, model, self._keeps_all)
-        self.detectors.gyro_state = GyroState.CONFIRMED
-
-    def _update_the_watch(self, selection: Selection | None, has_jumped: bool) -> None:
-        detectors, drift, jump = self.detectors, None, None
-        if self.gyro_data is GyroData.USABLE:
-            track = detectors.drift.recent_track(detectors.bias)
-            drift = detectors.find_drift(track, self.time_base)
-            # Localization may correct odometry, so there a jump is only counted.
-            if has_jumped and self.jumps.last and self.config.is_imu:
-                jump = wording.jumped(self.jumps.last, self.jumps.count)
-        self.watch.update(selection, detectors, drift, jump)
-        if self.watch.state is WatchState.FROZEN:
-            self._latest = self._latest.select(slice(0))
+        self.has_agreed = True
+        if model.is_like(self._model):
+            return
+        # What the wrong model made of the sensor no longer holds. A freeze or a jump does.
+        if not np.allclose(model.accelerometer_axes, self._model.accelerometer_axes):
+            self.tilt = TiltDetector(self.config.world_up)
+            self.log.entries[Code.TILT].clear()
+        self.log.entries[Code.UNEXPLAINED].clear()
+        self._model, self.bias = model, BiasEstimator(self.config.world_up)

@@ -4,15 +4,12 @@ import math
 
 import numpy as np
 
-from quat_euler_node.checks.imu.drift import Drift
 from quat_euler_node.checks.imu.explanations import Agreement, Explanation, Selection
-from quat_euler_node.checks.imu.freeze import Freeze
 from quat_euler_node.checks.imu.hypotheses import GyroFrame, are_opposite
-from quat_euler_node.checks.imu.jumps import Jump
 from quat_euler_node.checks.imu.sensors import SensorConfig
-from quat_euler_node.checks.imu.tilt import Tilt
 from quat_euler_node.checks.imu.vectors import rotation_angle
 from quat_euler_node.checks.imu.windows import BIAS_ALLOWANCE
+from quat_euler_node.checks.series import Slide
 from quat_euler_node.problems import Code, Problem, State, launch_arguments
 
 NO_GYRO = 'There is no angular velocity to compare with. Check a topic that has one.'
@@ -24,10 +21,15 @@ TEST_BY_HAND = (
 # A longer list of explanations helps nobody.
 MAX_LISTED = 3
 
+# No filter is this far off gravity. The sensor is being read wrongly.
+MAX_TILT_FINDING = math.radians(135)
+
 _UP_NAMES = {
     'enu': '+z', 'ned': '-z', 'y_up': '+y', 'optical': '-y', 'uen/ufl': '+x', 'dne/dfr': '-x'}
 _TEST_THE_RESULT = (
     'So test the result: turn the sensor left, and if yaw falls, take this setting back.')
+RUN_CHECK = 'To find the cause, run `quat_euler check` while you tilt and turn the sensor.'
+_FILTERED = 'The driver may not estimate an orientation; try its filtered topic.'
 _RATES = {'rates_from': 'quaternion'}
 
 
@@ -38,7 +40,7 @@ def contradiction(selection: Selection, config: SensorConfig) -> list[Problem]:
     if selection.agreement is Agreement.AMBIGUOUS:
         return [_finding(Code.UNEXPLAINED, ambiguity(selection, config))]
     if not selection.fails_gyro:
-        return [_off_gravity(selection.given.tilt_error)]
+        return [off_gravity(selection.given.tilt_error, selection, config)]
     return [_finding(Code.UNEXPLAINED, (
         f"{_disagreement(selection)}, and no setting fixes that. Check the driver's scales, axes "
         'and stamps.'))]
@@ -46,6 +48,10 @@ def contradiction(selection: Selection, config: SensorConfig) -> list[Problem]:
 
 def ambiguity(selection: Selection, config: SensorConfig) -> str:
     """List the explanations of which none is sure, and say how to tell them apart."""
+    return f'{_disagreement(selection)}. {_causes(selection, config)}'
+
+
+def _causes(selection: Selection, config: SensorConfig) -> str:
     causes = [_cause(each, config) for each in selection.explanations[:MAX_LISTED]]
     if len(causes) == 1:
         found = f'The likeliest cause is that {causes[0]}. No setting is sure to fix it.'
@@ -54,72 +60,105 @@ def ambiguity(selection: Selection, config: SensorConfig) -> str:
         found = (
             'These causes fit about equally well and give different angles, so no setting is '
             f'advised: {"; ".join(numbered)}.')
-    return f'{_disagreement(selection)}. {found} {TEST_BY_HAND}'
+    return f'{found} {TEST_BY_HAND}'
 
 
 def unsure(selection: Selection) -> Problem:
     """Return the watch's doubt about a contradiction whose cause it does not know."""
-    return _finding(Code.UNEXPLAINED, (
-        f'{_disagreement(selection)}. To find the cause, run `quat_euler check` while you tilt '
-        'and turn the sensor.'))
+    return _finding(Code.UNEXPLAINED, f'{_disagreement(selection)}. {RUN_CHECK}')
 
 
-def frozen(freeze: Freeze) -> Problem:
-    """Return the finding for a quaternion that stood still."""
+def frozen(start: float, end: float, fastest: float) -> Problem:
+    """Return the finding for a quaternion that stood still, with the gyro's highest reading."""
     moves = 'gravity moves'
-    if freeze.fastest > BIAS_ALLOWANCE:
-        moves = f'the gyro reads up to {freeze.fastest:.2g} rad/s'
+    if fastest > BIAS_ALLOWANCE:
+        moves = f'the gyro reads up to {fastest:.2g}'
     return _finding(Code.FROZEN, (
-        f'The quaternion is frozen: it stands still for {freeze.end - freeze.start:.0f} s while '
-        f'{moves}. The driver may not estimate an orientation; try its filtered topic.'))
+        f'The quaternion is frozen: it stands still for {end - start:.0f} s while {moves}. '
+        f'{_FILTERED}'))
 
 
-def drifting(drift: Drift) -> Problem:
+def heading_frozen(slide: Slide) -> Problem:
+    """Return the finding for a heading that stood still in a turn too slow for `frozen`."""
+    return _finding(Code.FROZEN, (
+        f'The heading is frozen: it stands still for {slide.end - slide.start:.0f} s while the '
+        f'gyro turns by {abs(slide.degrees):.0f}°. {_FILTERED}'))
+
+
+def leaving(slide: Slide) -> Problem:
+    """Return the doubt about a heading that leaves its gyro, for a cause that is not yet known."""
+    return _finding(Code.DRIFT, (
+        f'{_slide(slide)}, which is more than a healthy sensor drifts. {RUN_CHECK}'))
+
+
+def drifting(slide: Slide) -> Problem:
     """Return the finding for a heading that leaves its gyro."""
     return _finding(Code.DRIFT, (
-        f'{_slide(drift)}, and no bias of the gyro explains that. A disturbed magnetometer does '
+        f'{_slide(slide)}, and no bias of the gyro explains that. A disturbed magnetometer does '
         'this, and so does a wrong scale. Check the filter, and keep the sensor away from iron '
         'and motors.'))
 
 
-def bias_or_drift(drift: Drift) -> str:
+def bias_or_drift(slide: Slide) -> str:
     """Describe a steady slide that may be the gyro's bias."""
     return (
-        f'{_slide(drift)}, at a steady rate. Either may be at fault: the heading may drift, or '
-        'the gyro may have a bias. Let the sensor rest for ten seconds during the check.')
+        f'{_slide(slide)}, at a steady rate. Either may be at fault: the heading may drift or be '
+        'frozen, or the gyro may have a bias. Let the sensor rest for ten seconds during the '
+        'check, and then turn it.')
 
 
-def jumped(jump: Jump, count: int) -> Problem:
-    """Return the finding for some jumps, of which this is one."""
-    how_often = ''
+def growing_error(slide: Slide) -> str:
+    """Describe a slide that is too slow to be a drift, and too large to pass."""
+    return (
+        f'{_slide(slide)}. Either may be at fault: the heading may drift slowly, or the bias or '
+        'the scale of the gyro may be off. To find out, compare it with another sensor, by giving '
+        'that to --against.')
+
+
+def scaled(scale: float) -> Problem:
+    """Return the finding for a heading that turns by another amount than its gyro."""
+    return _finding(Code.SCALE, (
+        f'The heading turns {scale:.2f}° for each degree that its own gyro turns. Check the range '
+        'and the scale of the gyro in the driver, and the rate of the stamps.'))
+
+
+def jumped(angle: float, count: int, is_imu: bool) -> Problem:
+    """Return the finding for some jumps, of which one has this angle."""
+    how_often, cause = '', 'The driver or its filter may have restarted; see its log.'
     if count > 1:
         how_often = f' It has jumped {count:,} times.'
+    if not is_imu:
+        cause = (
+            'Localization does not correct by 180° again and again. A heading that is taken from '
+            'the direction of travel does this when the vehicle reverses.')
     return Problem(Code.JUMP, State.DOUBTFUL, (
-        f'The quaternion jumps by {math.degrees(jump.angle):.0f}° while the gyro shows no such '
-        f'turn.{how_often} The driver or its filter may have restarted; see its log.'), count)
+        f'The quaternion jumps by {math.degrees(angle):.0f}° while the gyro shows no such '
+        f'turn.{how_often} {cause}'), count)
 
 
-def tilted(tilt: Tilt) -> Problem:
+def off_gravity(angle: float, selection: Selection, config: SensorConfig) -> Problem:
     """Return the finding for attitude and bank that stay off gravity."""
-    return _off_gravity(tilt.angle)
-
-
-def _off_gravity(angle: float) -> Problem:
-    return _finding(Code.TILT, (
-        f'Attitude and bank stay {math.degrees(angle):.0f}° off gravity, which is more than '
-        'turning and accelerating explain. Check the filter, and the calibration and the axes of '
-        'the accelerometer.'))
+    found = f'Attitude and bank stay {math.degrees(angle):.0f}° off gravity'
+    if angle < MAX_TILT_FINDING:
+        return _finding(Code.TILT, (
+            f'{found}, which is more than turning and accelerating explain. Check the filter, and '
+            'the calibration and the axes of the accelerometer.'))
+    causes = (
+        'The world may have z down, the components may be in the wrong fields, or the '
+        f'accelerometer may have the wrong sign. {TEST_BY_HAND}')
+    if selection.explanations:
+        causes = _causes(selection, config)
+    return _finding(Code.UNEXPLAINED, f'{found}, so the sensor is being read wrongly. {causes}')
 
 
 def _finding(code: Code, text: str, fix: dict[str, object] | None = None) -> Problem:
     return Problem(code, State.DOUBTFUL, text, fix=fix or {})
 
 
-def _slide(drift: Drift) -> str:
-    slide = drift.slide
+def _slide(slide: Slide) -> str:
     return (
-        f'The heading slides {abs(slide.degrees):.0f}° away from its own gyro within '
-        f'{max(slide.end - slide.start, 1):.0f} s')
+        f'The heading slides {abs(slide.degrees):,.0f}° away from its own gyro within '
+        f'{max(slide.end - slide.start, 1):,.0f} s')
 
 
 def _disagreement(selection: Selection) -> str:

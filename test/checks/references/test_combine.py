@@ -5,7 +5,7 @@ import pytest
 from drives import EXACT, codes, corners, heading_of, timeline
 from quat_euler_node.checks.references.combine import compare_all
 from quat_euler_node.checks.references.timelines import Reference, ReferenceKind
-from quat_euler_node.checks.report import Report
+from quat_euler_node.checks.report import Reason, Report
 from quat_euler_node.problems import Code, Problem, State
 
 DRIVE = corners()
@@ -133,3 +133,10 @@ def test_but_not_where_those_axes_would_contradict_something_else(references, op
     result = compass(*references, options={'axes': 'enu'}, **options)
     assert (codes(result), result.settings) == ([Code.OPPOSITE], {})
     assert 'axes' not in ' '.join(result.notes)
+
+
+def test_a_heading_that_may_drift_from_its_own_gyro_is_the_first_suspect():
+    own = Report(reasons={Reason.BIAS_OR_DRIFT: 'It slides.'})
+    heading = heading_of(DRIVE.heading(**EXACT))
+    (comparison,) = compare_all(heading, [topic('/odom', scale=1.5)], own)
+    assert '/imu also has a fault of its own' in comparison.caveats[0]
