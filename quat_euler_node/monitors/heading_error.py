@@ -10,7 +10,13 @@ from quat_euler_node.checks.imu.drift import HeadingSums, KnownGyro, Track, Trus
 from quat_euler_node.checks.imu.jumps import MIN_JUMP, Jump, JumpDetector
 from quat_euler_node.checks.imu.sensors import SensorConfig
 from quat_euler_node.checks.imu.stamps import SampleTimer
-from quat_euler_node.checks.imu.windows import Samples, steps_between, window_edges
+from quat_euler_node.checks.imu.vectors import length
+from quat_euler_node.checks.imu.windows import (
+    MAX_STEP_SECONDS,
+    Samples,
+    steps_between,
+    window_edges,
+)
 from quat_euler_node.checks.series import DRIFT_DEG, DRIFT_SECONDS, Slide
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.layout import Layout
@@ -136,14 +142,16 @@ class HeadingErrorMonitor(Monitor):
         if not sums.is_measured.any():
             return
         track = sums.track(gyro)
-        if self._is_tared():
-            # A driver that restarts leaves a gap. In a slow topic, every step is one.
+        is_step, jumps = found.is_skipped, found.jumps
+        if gyro.trust is not Trust.NEVER and found.is_unexplained.any():
+            # A driver that restarts leaves a gap, so there a turn is a jump if the gyro's rate
+            # before and after does not explain it.
             is_step = found.is_unexplained
-            if gyro.trust is Trust.NEVER:
-                is_step = found.is_skipped
-            if is_step.any():
-                self._move_the_zero(steps.world_turn[is_step].sum(axis=0) @ sums.up, track)
-        for jump in found.jumps:
+            in_gap = is_step & ~found.is_skipped & (steps.slot_seconds >= MAX_STEP_SECONDS)
+            jumps = jumps + [Jump(self._now, angle) for angle in length(steps.body_turn[in_gap])]
+        if self._is_tared() and is_step.any():
+            self._move_the_zero(steps.world_turn[is_step].sum(axis=0) @ sums.up, track)
+        for jump in jumps:
             self._note_jump(jump)
         if gyro.trust is not Trust.NEVER and track.heading_error_deg > self._limit:
             for end in range(max(len(track.heading) - len(edges) + 1, 0), len(track.heading)):

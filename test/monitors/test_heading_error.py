@@ -89,6 +89,13 @@ def test_a_jump_lasts_for_a_minute_if_it_breaks_the_limit(degrees, seconds):
     assert not robot.is_doubtful
 
 
+def test_a_step_is_a_jump_also_if_the_driver_was_silent_meanwhile():
+    robot = Robot()
+    robot.line.wait(2)
+    robot.step(90).drive(10)
+    assert robot.codes == {Code.JUMP}
+
+
 def test_a_freeze_gets_its_name_later():
     robot = Robot()
     robot.drive(10, spin=36, slide=-36)

@@ -30,7 +30,7 @@ from quat_euler_node.checks.series import (
 # The seconds by which the quaternion and the gyro may be out of step. Odometry often gives the
 # mean twist of the last second, so the rates of that long count.
 IMU_LAG, ODOMETRY_LAG = 0.1, 0.5
-LAG_MEMORY_SECONDS = 1.1
+LAG_MEMORY_SECONDS, MAX_LAG_POINTS = 1.1, 20
 
 # The full range of a fast gyro in rad/s (2,000 deg/s). A higher reading is absurd.
 MAX_RATE = 35.0
@@ -215,9 +215,8 @@ class HeadingSums:
         world_rate = changes[:, _WORLD_TURN] / seconds[:, None]
         rate = world_rate @ self.up
         gyro_rate = rate - self._difference(changes, gyro.model) / seconds
-        self._rates = rates = np.concatenate([
-            self._rates[self._rates[:, 0] > times[0] - LAG_MEMORY_SECONDS],
-            np.array([times, rate, gyro_rate]).T])
+        self._rates = rates = np.concatenate(
+            [self._rates[-MAX_LAG_POINTS:], np.array([times, rate, gyro_rate]).T])
         ages = times[:, None] - rates[:, 0]
         is_recent = ((ages >= 0) & (ages < LAG_MEMORY_SECONDS))[:, :, None]
         fastest = self._lag * np.where(is_recent, rates[:, 1:], -np.inf).max(axis=(1, 2))
