@@ -37,7 +37,7 @@ _HOLD = 1.0
 _MAX_BURST = 10
 
 
-class Reference(Protocol):
+class ReferenceInput(Protocol):
     """What is needed of the input that another is relative to."""
 
     pipeline: Pipeline
@@ -70,7 +70,8 @@ class RelativeSource(Source):
     """Holds each sample of a pipeline until the reference can be interpolated at its stamp."""
 
     def __init__(
-        self, pipeline: Pipeline, sink: Callable[[Sample], None], name: str, reference: Reference,
+        self, pipeline: Pipeline, sink: Callable[[Sample], None], name: str,
+        reference: ReferenceInput,
         reference_name: str, owns_reference: bool,
     ) -> None:
         """Hand each result to `sink`. A reference that is no source of its own is owned."""
