@@ -46,6 +46,11 @@ class LiveInput(Input):
         ]
         self.latch = Latch(stops=settings.on_fault == 'stop')
 
+    @property
+    def stays_silent(self) -> bool:
+        """Whether the last review found that no sample comes, and none has come since."""
+        return self.status.state.is_silent and self.arrivals.count == self.counts.samples
+
     def review(self, context: Context, others: Iterable[Problem] = ()) -> Status:
         """Ask all the monitors, and return the status with the faults that stay."""
         status = super().review(context, others)
@@ -70,11 +75,10 @@ class LiveInput(Input):
         if not (last and self.last):
             raise SettingError('no sample has come')
         state = self.status.state
-        # A newer sample makes the state out of date, unless that may be a reference's.
-        is_current = self.arrivals.count == self.counts.samples or self.relative
-        has_stopped = is_current and state.is_silent and state is not State.PAUSED
+        # A newer sample makes a silence out of date, unless that may be a reference's.
+        has_stopped = self.stays_silent or (self.relative and state.is_silent)
         only_drops_follow = self.arrivals.last - last.arrival > GROUP_SECONDS
-        if has_stopped or only_drops_follow:
+        if (has_stopped and state is not State.PAUSED) or only_drops_follow:
             raise SettingError(f'its heading is not known now ({self.status.describe()})')
         self.reset()
         if self.relative:

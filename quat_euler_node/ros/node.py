@@ -36,6 +36,9 @@ from quat_euler_node.settings.files import repeated_values
 # To ask the graph about publishers is slow. Without a reason, a tick does it for this many inputs.
 _LOOKUPS = 2
 
+# An input that stays silent has a fault already. It is judged at least once in this many ticks.
+_SILENT_TICKS = 5
+
 
 class _Source(NamedTuple):
     name: str  # blank for the only one
@@ -183,6 +186,9 @@ class QuatEulerNode(Node):
             yield
         for number, (_, stream, outputs) in enumerate(self._sources):
             is_thorough = (number + _LOOKUPS * self._laps) % len(self._sources) < _LOOKUPS
+            is_turn = is_thorough or (number + self._laps) % _SILENT_TICKS == 0
+            if stream.input.stays_silent and not is_turn:
+                continue
             with stream.input.guard:
                 others = [*self._respawn.problems(), *outputs.guard.problems()]
                 self._log(stream.tick(is_thorough, others))

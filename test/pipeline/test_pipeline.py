@@ -232,6 +232,12 @@ def test_rates_come_from_the_gyro_by_default():
     assert source.rates(source.last) == pytest.approx((5, 0, 0))
 
 
+def test_an_input_stays_silent_until_any_sample_comes():
+    timeline = running()
+    assert not timeline.wait(1).input.stays_silent and timeline.wait(1).input.stays_silent
+    assert not timeline.send(q=(0, 0, 0, 0)).input.stays_silent
+
+
 def test_a_pole_shows():
     assert Timeline().send(q=(0, 0.5**0.5, 0, 0.5**0.5)).value('at pole') == 'true'
 

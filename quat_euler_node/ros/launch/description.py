@@ -71,7 +71,10 @@ def _start(context: LaunchContext, demo: bool) -> list[Node]:
             executable=sys.executable, arguments=['-m', f'{PACKAGE}.ros.simulated_imu'],
             exec_name='simulated_imu', remappings=[('demo/imu', topic)], **common))
     if todo.rviz_topics:
-        nodes += rviz_nodes(PACKAGE, todo, ends_launch=demo)
+        try:
+            nodes += rviz_nodes(PACKAGE, todo, ends_launch=demo)
+        except OSError as error:  # such as a full disk
+            logging.get_logger(PACKAGE).warning(f'not starting rviz2: {error}')
     return nodes
 
 
