@@ -14,7 +14,7 @@ from quat_euler_node.frames.time_cache import CACHE_TIME, TimeCache
 from quat_euler_node.frames.transform import Transform
 
 # Stamps that are out of order by no more than this, 1 s, are usual and never mean a jump.
-_MAX_DISORDER = 10**9
+MAX_DISORDER = 10**9
 
 # A clock has jumped once this many held transforms follow each other, for this many seconds.
 # A burst of late transforms is shorter.
@@ -102,10 +102,10 @@ class LinkHistory(TimeCache):
             return step == 0 and stamp <= self._held[-1].stamp
         if self._expects_restart:
             return step == 0
-        return -step <= _MAX_DISORDER
+        return -step <= MAX_DISORDER
 
     def _hold(self, stamp: int, transform: Transform, arrival: float) -> list[int]:
-        if self._held and stamp < self._held[-1].stamp - _MAX_DISORDER:
+        if self._held and stamp < self._held[-1].stamp - MAX_DISORDER:
             self.release_held()
         newest = self.stamps[-1]
         is_late = newest - CACHE_TIME <= stamp < newest and not self.has(stamp)

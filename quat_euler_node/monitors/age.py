@@ -14,7 +14,7 @@ from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import AUTO, Settings
 
 # Stamps that begin further than this many seconds from the node's clock are from another clock.
-_OTHER_CLOCK = 60.0
+OTHER_CLOCK = 60.0
 
 # The node's clock may step, as when NTP sets it. A sample may have been stamped before such a step
 # for this many calls after it.
@@ -103,7 +103,7 @@ class AgeMonitor(Monitor):
         if self._is_clock_due:
             self._clock, self._is_clock_due = _StampClock.OTHER, False
             ages = np.add(self._first_delays, context.ros_offset)
-            if np.abs(ages).min() <= _OTHER_CLOCK:  # which is NaN if they begin at zero
+            if np.abs(ages).min() <= OTHER_CLOCK:  # which is NaN if they begin at zero
                 self._clock = _StampClock.SAME
         if self._clock is _StampClock.OTHER and self._new_delay > -math.inf:
             # A clock has been set, or /clock has begun. The delays before that mean nothing.

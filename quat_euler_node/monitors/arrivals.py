@@ -17,7 +17,7 @@ from quat_euler_node.settings import AUTO, NONE, Settings
 DEFAULT_MAX_AGE = 1.5
 
 # A slow input is stale after this many of its periods.
-_TIMEOUT_PERIODS = 3
+TIMEOUT_PERIODS = 3
 
 # Samples that arrive within this many seconds form one group, so that a burst counts as one event.
 GROUP_SECONDS = 0.2
@@ -83,7 +83,7 @@ class ArrivalHistory(Monitor):
             # One long interval is an outage, and not a slow topic.
             intervals = [seconds for _, seconds in islice(self._latest_intervals(), 2)]
             self.period = min(intervals, default=0.0)
-            self.usual_timeout = max(DEFAULT_MAX_AGE, _TIMEOUT_PERIODS * self.period)
+            self.usual_timeout = max(DEFAULT_MAX_AGE, TIMEOUT_PERIODS * self.period)
             self.is_stream = self.is_stream or self.rate() >= STREAM_RATE
 
         is_held = context.is_latched and self.count > 0 and not self.is_stream

@@ -91,7 +91,7 @@ class LiveInput(Input):
             self._refresh_latched()
         super()._catch_up(context)
         self.arrivals.update(context)
-        self.is_held = context.is_latched and not self.arrivals.is_stream
+        self.is_held = context.is_latched and context.is_matched and not self.arrivals.is_stream
 
     def _refresh_latched(self) -> None:
         """Keep a latched output true after a tare, or a new mount or offset."""

@@ -10,31 +10,25 @@ from typing import NamedTuple, Protocol
 from quat_euler_node.converter import Converter
 from quat_euler_node.core.quaternions import Components, Triple, conjugate, multiply, normalized
 from quat_euler_node.frames.buffer import SECOND
+from quat_euler_node.frames.history import MAX_DISORDER
 from quat_euler_node.frames.time_cache import CACHE_TIME, MAX_TRANSFORMS, TimeCache
 from quat_euler_node.frames.transform import Transform
 from quat_euler_node.messages.layout import View
 from quat_euler_node.messages.sample import Sample, to_stamp
-from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE, GROUP_SECONDS
+from quat_euler_node.monitors.age import OTHER_CLOCK
+from quat_euler_node.monitors.arrivals import DEFAULT_MAX_AGE, GROUP_SECONDS, TIMEOUT_PERIODS
 from quat_euler_node.monitors.monitor import Context, RecentEvent
 from quat_euler_node.pipeline.pipeline import Pipeline
 from quat_euler_node.pipeline.sources import Source
 from quat_euler_node.problems import Code, Problem, State, worst_state
 from quat_euler_node.settings import AUTO, NONE
 
-# Seconds. Two inputs whose delays differ by more than this have no clock in common.
-_OTHER_CLOCK = 60.0
-
-# A stamp that goes back by more than this starts a new series, as when a bag loops.
-_MAX_DISORDER = SECOND
-
-# A reference's stamps have a gap after this many of its periods, as a live input is then stale.
-_GAP_PERIODS = 3
-
 # Seconds after which a latched reference is taken to keep its value, and is not waited for.
 _HOLD = 1.0
 
-# The most samples that one message answers at once, if the others can be answered later.
-_MAX_BURST = 10
+# The most samples that are answered at once, if the others can be answered later. It is fewer for
+# each of the input's own messages, which may come fast.
+_BURST, _OWN_BURST = 10, 2
 
 
 class ReferenceInput(Protocol):
@@ -63,7 +57,7 @@ class _Reading(NamedTuple):
 
     def shares_clock(self, other: '_Reading') -> bool:
         difference = (self.stamp - other.stamp) / SECOND - (self.arrival - other.arrival)
-        return bool(self.stamp and other.stamp) and abs(difference) <= _OTHER_CLOCK
+        return bool(self.stamp and other.stamp) and abs(difference) <= OTHER_CLOCK
 
 
 class RelativeSource(Source):
@@ -140,9 +134,8 @@ class RelativeSource(Source):
         """Turn the input about the vertical, to the reference's heading at the last answer."""
         assert self._pair
         q, reference = self._pair
-        rotation = self._reference.pipeline.calibration.converter.geometry.body_rotation(reference)
         self.converter.reset()
-        self._pipeline.tare(q, towards=rotation)
+        self._pipeline.tare(q, towards=_in_world(self._reference.pipeline, reference))
 
     def restart(self) -> None:
         """Start the continuous angles afresh."""
@@ -193,7 +186,7 @@ class RelativeSource(Source):
 
     def _take(self, sample: Sample) -> None:
         reading, waiting = _Reading.of(sample), self._waiting
-        while waiting and waiting[-1].stamp > reading.stamp + _MAX_DISORDER and reading.stamp:
+        while waiting and waiting[-1].stamp > reading.stamp + MAX_DISORDER and reading.stamp:
             waiting.pop()  # a stray stamp, or the end of a loop, would block all that follow
             self._unanswered += 1
         if len(waiting) >= MAX_TRANSFORMS:
@@ -201,12 +194,12 @@ class RelativeSource(Source):
             self._unanswered += 1
         waiting.append(reading)
         self._waiting_since = min(self._waiting_since, reading.arrival)
-        self._answer_some()
+        self._answer_some(_OWN_BURST)
 
     def _add_reference(self, reading: _Reading) -> None:
         """Keep a sample. Nothing is interpolated across an outage, or a jump of the clock."""
         stamps = self._history.stamps
-        if stamps and not -_MAX_DISORDER <= reading.stamp - stamps[-1] <= self._longest_gap():
+        if stamps and not -MAX_DISORDER <= reading.stamp - stamps[-1] <= self._longest_gap():
             self._history = TimeCache()
         self._history.insert(reading.stamp, Transform('', reading.quaternion))
         self._latest = reading
@@ -220,11 +213,11 @@ class RelativeSource(Source):
         if max_age == NONE or len(stamps) < 2:
             return CACHE_TIME
         period = (stamps[-1] - stamps[0]) / (len(stamps) - 1)
-        return max(DEFAULT_MAX_AGE * SECOND, _GAP_PERIODS * period)
+        return max(DEFAULT_MAX_AGE * SECOND, TIMEOUT_PERIODS * period)
 
-    def _answer_some(self) -> None:
+    def _answer_some(self, most: int = _BURST) -> None:
         for count, _ in enumerate(self.answer(), start=1):
-            if count >= _MAX_BURST and self._waiting and self.on_backlog:
+            if count >= most and self._waiting and self.on_backlog:
                 self.on_backlog()
                 return
 
@@ -236,14 +229,12 @@ class RelativeSource(Source):
             self._unanswered += 1
 
     def _hand_on(self, reading: _Reading, reference: Components) -> None:
-        calibration = self._pipeline.calibration
         self._pair = reading.quaternion, reference
-        if self.settings.tare and calibration.tare_deg is None:
+        if self.settings.tare and self._pipeline.calibration.tare_deg is None:
             self.tare()
         x, y, z, w = normalized(multiply(
-            conjugate(
-                self._reference.pipeline.calibration.converter.geometry.body_rotation(reference)),
-            calibration.converter.geometry.body_rotation(reading.quaternion)))
+            conjugate(_in_world(self._reference.pipeline, reference)),
+            _in_world(self._pipeline, reading.quaternion)))
         if not self.last:
             self._expected = self._unanswered
         if reading.frame != self._view.frame:
@@ -255,6 +246,10 @@ class RelativeSource(Source):
         self.last = Sample(
             to_stamp(reading.stamp), reading.arrival, q, angles, self._view, (q,), self.converter)
         self._sink(self.last)
+
+
+def _in_world(pipeline: Pipeline, q: Components) -> Components:
+    return pipeline.calibration.converter.geometry.body_rotation(q)
 
 
 def _named(problem: Problem, whose: str) -> Problem:

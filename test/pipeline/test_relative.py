@@ -53,7 +53,7 @@ class Vehicle:
             name: Settings().updated({'degrees': True, 'topic': f'/{name}/imu', **values})
             for name, values in given.items()}
         self.clock, self.inputs, self.samples, self.states = FakeClock(START), {}, {}, set()
-        self.latched, self.stamps = set(), {}
+        self.latched, self.gone, self.stamps = set(), set(), {}
         build_inputs(sources, sources, self._create, lambda topic: '/' + topic.lstrip('/'))
         self.trailer, self.results = self.inputs['trailer'], self.samples['trailer']
         self._step = 0
@@ -74,7 +74,9 @@ class Vehicle:
 
     def review(self):
         for name, source in self.inputs.items():
-            source.review(Context(self.clock.time, is_latched=name in self.latched))
+            source.review(Context(
+                self.clock.time, is_matched=name not in self.gone,
+                is_latched=name in self.latched))
         self.states.add(self.trailer.status.state)
         return self.trailer.status
 
@@ -261,6 +263,22 @@ def test_a_latched_reference_keeps_its_value():
     assert vehicle.states == {State.OK}
 
 
+def test_a_latched_stream_that_ends_does_not_keep_its_value():
+    vehicle = Vehicle()
+    vehicle.latched.add('tractor')
+    vehicle.run(3, tractor=turning, trailer=hitched).run(2, trailer=hitched)
+    vehicle.gone.add('tractor')
+    vehicle.run(2, trailer=hitched)
+    assert [sample.angles for sample in vehicle.results] == [near(30, 0, 0)] * 144
+
+
+def test_a_tare_never_reads_360():
+    for yaw in range(-180, 180, 23):
+        vehicle = Vehicle(tare=True, wrap='positive')
+        vehicle.run(0.2, tractor=level(yaw), trailer=level(3.7 * yaw))
+        assert vehicle.angles == near(0, 0, 0)
+
+
 def test_it_carries_on_after_a_loop_and_after_a_stray_stamp():
     vehicle = Vehicle().run(5, tractor=turning, trailer=hitched)
     vehicle.stamps = dict.fromkeys(['tractor', 'trailer'], lambda time: time - 4)
@@ -288,8 +306,10 @@ def test_a_backlog_is_left_for_later_so_that_it_holds_up_no_other_source():
     vehicle.send('tractor', rotation())
     vehicle.run(1, trailer=level(30)).send('tractor', rotation())
     assert (len(vehicle.results), calls) == (10, [2])
+    vehicle.send('trailer', rotation(30))
+    assert len(vehicle.results) == 12
     list(vehicle.trailer.relative.answer())
-    assert len(vehicle.results) == 50
+    assert len(vehicle.results) == 51
 
 
 @pytest.mark.parametrize(('options', 'says'), [
