@@ -1,5 +1,7 @@
 """`relative_to` in a running node, in `echo` and in `export`."""
 
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
 from std_msgs.msg import Bool
@@ -7,6 +9,7 @@ from std_srvs.srv import Trigger
 
 from processes import CLI, TIMEOUT, command
 from quat_euler_node import quaternion_from_euler
+from quat_euler_node.settings import Settings
 from recordings import RECORDED, STAMPED, Recording, needs_bags, rows
 from samples import imu, transform, xyz
 
@@ -96,6 +99,25 @@ def test_export_gives_a_row_for_each_sample(cli, tmp_path, kind):
     assert (result.status, result.err) == (0, '')
     assert [row[1:] for row in rows(result.out)] == [pytest.approx((30, 0, 0), abs=1e-9)] * 145
     assert rows(result.out)[0][0] == '1.010000000'
+
+
+@needs_bags
+def test_a_recorded_reference_may_be_a_source_with_its_own_settings(tmp_path):
+    from quat_euler_node.bags.bag import Bag
+    from quat_euler_node.bags.player import Player
+
+    recording, samples = hitch_recording(base_times=[]), []
+    for time in range(0, 3000, 50):
+        q = quaternion_from_euler((0.09 * time, 0, 0), degrees=True)
+        recording.add_transforms(
+            '/tf', ('odom', 'base', 1 + time / 1000, q), recorded=RECORDED + time * 10**6)
+    base = Settings(parent_frame='odom', child_frame='base', heading_offset_deg=5)
+    with ExitStack() as stack:
+        bag = Bag(recording.write(tmp_path / 'bag'), stack, False, [])
+        player = Player(bag, '/arm', Settings(relative_to='base', degrees=True), samples.append)
+        player.follow_references('arm', {'base': base})
+        player.play()
+    assert [sample.angles[0] for sample in samples] == pytest.approx([25] * 145)
 
 
 @needs_bags

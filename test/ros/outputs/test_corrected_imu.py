@@ -208,7 +208,7 @@ def test_the_node_gives_every_kind_of_input_its_stamp_and_frame(robot, tf2, px4)
 
 
 def test_it_is_withheld_during_a_fault(robot):
-    robot.start(on_fault='withhold', max_tilt_deg=45)
+    robot.start(on_fault='withhold', max_tilt_deg=45, check=False)  # since the samples jump
     publisher, faults = robot.publisher(), robot.listen('euler/fault', Bool)
     received = robot.listen('euler/imu', Imu)
     robot.wait(lambda: received, [(publisher, imu(sec=None))])
