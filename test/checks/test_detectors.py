@@ -40,19 +40,19 @@ class TestBias:
 
     def test_it_is_the_reading_at_rest(self):
         found = estimate(biased(turning(0, 6), 0.02, -0.2, 0.05))
-        assert found.bias.rate == pytest.approx([0.02, -0.2, 0.05])
-        assert (found.source, found.bias.is_rough) == (BiasSource.QUATERNION_RESTED, False)
+        assert found.at_rest.rate == pytest.approx([0.02, -0.2, 0.05])
+        assert (found.source, found.at_rest.is_rough) == (BiasSource.QUATERNION_RESTED, False)
 
     @pytest.mark.parametrize(('seconds', 'spin', 'reading', 'bias'), [
         (2, 0, 0.05, 0.05), (1.6, 0, 0.05, 0), (2, 0, 0.34, 0.34), (2, 0, 0.36, 0),
         (2, -0.009, 0.05, 0.05), (2, 0.011, 0.05, 0), (2, 0.008, 0, 0)])
     def test_what_a_rest_is(self, seconds, spin, reading, bias):
         found = estimate(biased(turning(spin, seconds), 0, 0, reading))
-        assert found.bias.rate == pytest.approx([0, 0, bias], abs=1e-9)
+        assert found.at_rest.rate == pytest.approx([0, 0, bias], abs=1e-9)
 
     @pytest.mark.parametrize(('seconds', 'bias'), [(2, 0.05), (6, 0.004)])
     def test_one_rest_or_a_tiny_bias_are_rough(self, seconds, bias):
-        assert estimate(biased(turning(0, seconds), 0, 0, bias)).bias.is_rough
+        assert estimate(biased(turning(0, seconds), 0, 0, bias)).at_rest.is_rough
 
     def test_a_turn_or_a_gap_or_an_unsteady_gyro_ends_a_rest(self):
         run = biased(turning(0, 1.6), 0, 0, 0.05)
@@ -66,7 +66,7 @@ class TestBias:
         (4, 1, BiasSource.QUATERNION_RESTED), (6, 1, BiasSource.GYRO_RESTED)])
     def test_a_quaternion_that_slides_beside_a_gyro_that_rests(self, seconds, rests, source):
         found = estimate(sliding(turning(0, seconds), 2), *[turning(0, 2)] * rests)
-        assert found.source is source and not found.bias.rate.any()
+        assert found.source is source and not found.at_rest.rate.any()
 
     @pytest.mark.parametrize(('bias', 'source'), [
         (0.009, BiasSource.GYRO_RESTED), (0.011, BiasSource.UNKNOWN)])
@@ -84,7 +84,7 @@ class TestBias:
 
     def test_old_rests_are_forgotten(self):
         runs = biased(turning(0, 300), 0, 0, 0.05), biased(turning(0, 110), 0, 0, 0.02)
-        assert estimate(*runs).bias.rate[2] == pytest.approx(0.02)
+        assert estimate(*runs).at_rest.rate[2] == pytest.approx(0.02)
 
     @pytest.mark.parametrize(('reading', 'seconds', 'bias'), [
         (0.029, 30, 0.029), (0.05, 30, 0.02), (-0.015, 30, 0.02), (0.05, 290, 0.05)])
@@ -94,11 +94,11 @@ class TestBias:
         estimator = BiasEstimator(UP)
         for block in blocks_of(run):
             estimator.observe(block)
-        assert estimator.bias.rate[2] == pytest.approx(bias)
+        assert estimator.at_rest.rate[2] == pytest.approx(bias)
 
     def test_with_no_rest_it_is_guessed_and_the_scale_may_be_in_that_guess(self):
         found = estimate(biased(turning(0.4, 4), 0, 0.01, 0.03))
-        assert not found.bias.rate.any() and not found.has_rested
+        assert not found.at_rest.rate.any() and not found.has_rested
         assert (*found.best_guess().rate, found.best_guess().error) == pytest.approx(
             (0, 0.01, 0.03, 0.02))
 

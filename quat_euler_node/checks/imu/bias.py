@@ -77,7 +77,7 @@ class BiasEstimator:
 
     def __init__(self, world_up: np.ndarray) -> None:
         """Start with no bias."""
-        self.bias = Bias(np.zeros(3))
+        self.at_rest = Bias(np.zeros(3))
         self.source = BiasSource.UNKNOWN
         self.has_rested = False  # also with a gyro that reads exactly 0, as a simulated one does
         self._world_up = world_up
@@ -107,7 +107,7 @@ class BiasEstimator:
     def best_guess(self) -> Bias:
         """Return the bias at rest, or else the usual difference between the two in motion."""
         if self.source is not BiasSource.UNKNOWN or not self._latest:
-            return self.bias
+            return self.at_rest
         quaternion, gyro, _ = _columns(self._latest)
         usual = np.median(gyro - quaternion, axis=0)
         # Three standard errors, and what an error of scale adds in a steady turn.
@@ -138,9 +138,9 @@ class BiasEstimator:
     def _may_be_bias(self, rest: _Rates, up: np.ndarray, time: np.ndarray) -> bool:
         if length(rest.gyro) > MAX_BIAS:
             return False
-        half = self.bias.rate @ up / 2  # it may also fall to nothing, as a driver calibrates it
+        half = self.at_rest.rate @ up / 2  # it may also fall to nothing, as a driver calibrates it
         growth = abs((rest.gyro - rest.quaternion) @ up - half) - abs(half)
-        growth -= MAX_REST_RATE + rest.noise + 2 * self.bias.error
+        growth -= MAX_REST_RATE + rest.noise + 2 * self.at_rest.error
         if growth < 0 or len(self._quaternion_rests) < MIN_RESTS:
             self._confirmed_at = float(time)
             return True
@@ -163,7 +163,7 @@ class BiasEstimator:
         self.has_rested = True
         error = float(noise) / 2 / math.sqrt(len(rests))
         is_rough = len(rests) < MIN_RESTS or length(rate) < MIN_CLEAR_BIAS + 3 * error
-        self.bias = Bias(rate, error, bool(is_rough))
+        self.at_rest = Bias(rate, error, bool(is_rough))
 
 
 def _columns(rates: Iterable[_Rates]) -> list[np.ndarray]:

@@ -65,10 +65,11 @@ _GYRO = slice(3, 6)  # about its own axes
 _TURN = slice(6, 9)  # what each of the quaternion's axes adds to the heading
 _BIAS_EFFECT = slice(9, 12)  # what a bias of 1 rad/s about each of them would add
 _GYRO_EFFECT = slice(12, 21)  # what each of the gyro's axes would add, if it lay along each
-_SECONDS, _WORLD_TURN = 21, slice(22, 25)  # these two are not kept
-_LAG_REMAINDER, _GYRO_MOTION = 21, 22  # what a lag could leave for good; the turns beyond a rest
-_FASTEST, _SLOWEST = 23, 24  # no sums: the signed rates of late, times the lag
-_COLUMNS = 25
+_SECONDS, _WORLD_TURN = 21, slice(22, 25)
+_LAG_REMAINDER = 25  # what a lag could have left behind for good
+_GYRO_MOTION = 26  # how far the gyro has turned, beyond what it reads at rest
+_FASTEST, _SLOWEST = 27, 28  # no sums: the signed rates of late, times the lag
+_COLUMNS = 29
 
 
 @dataclass
@@ -98,15 +99,14 @@ class Track:
 
     def excess(self, end: int, with_jumps: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """Return the slide from each point to a later one, and what no healthy sensor explains."""
-        change = self.points[end, :_GYRO.start] - self.points[:end + 1, :_GYRO.start]
         first, last, times = self.points[:end + 1], self.points[end], self.heading.times
+        change = last - first
         slides = self.difference.values[end] - self.difference.values[:end + 1]
         turned = change[:, _HEADING] - change[:, _JUMPS]
         explained = SCALE_ERROR * np.minimum(np.abs(turned), np.abs(turned - slides))
         explained += np.maximum(
             last[_FASTEST] - first[:, _SLOWEST], first[:, _FASTEST] - last[_SLOWEST])
-        explained += last[_LAG_REMAINDER] - first[:, _LAG_REMAINDER]
-        explained += np.sqrt(change[:, _NOISE_VARIANCE])
+        explained += change[:, _LAG_REMAINDER] + np.sqrt(change[:, _NOISE_VARIANCE])
         explained += self.bias_error * (times[end] - times[:end + 1])
         if with_jumps:
             slides = slides + change[:, _JUMPS]
@@ -166,7 +166,7 @@ class HeadingSums:
         counts &= steps.gyro_speed * gyro.model.scale < MAX_RATE
         ups = self.up @ rotation_matrices(samples.quaternions)
         up, turn = (ups[:-1] + ups[1:]) / 2, steps.world_turn @ self.up
-        rows = np.empty((len(steps), _COLUMNS))
+        rows = np.zeros((len(steps), _COLUMNS))
         rows[:, _NOISE_VARIANCE], rows[:, _SECONDS] = steps.gyro_variance, steps.seconds
         rows[:, _GYRO], rows[:, _TURN] = steps.gyro_turn, up * steps.body_turn
         rows[:, _BIAS_EFFECT], rows[:, _WORLD_TURN] = up * steps.seconds[:, None], steps.world_turn
@@ -188,6 +188,7 @@ class HeadingSums:
         """Return what has been kept. Something must have been added."""
         series = self._recorder.series(max_gap=2 * max(WINDOW_SECONDS, self._recorder.interval))
         points = series.values
+        # The variance is in the gyro's unit, and only one of its factors is in degrees so far.
         points[:, _NOISE_VARIANCE] *= math.degrees(gyro.model.scale ** 2)
         raw = self._difference(points, gyro.model)
         difference = raw + points[:, _BIAS_EFFECT] @ gyro.bias.rate
@@ -210,7 +211,7 @@ class HeadingSums:
     def _add_allowances(
         self, changes: np.ndarray, times: np.ndarray, is_whole: np.ndarray, gyro: KnownGyro,
     ) -> None:
-        """Replace the columns that are not kept by those that allow for lag, and tell of rests."""
+        """Fill in the last columns, which allow for lag and tell of rests."""
         seconds = np.maximum(changes[:, _SECONDS], SLOT_SECONDS)
         world_rate = changes[:, _WORLD_TURN] / seconds[:, None]
         rate = world_rate @ self.up

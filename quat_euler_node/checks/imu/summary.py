@@ -66,6 +66,8 @@ class _Summary:
         if self._log[Code.FROZEN]:
             longest = max(self._log[Code.FROZEN], key=lambda freeze: freeze.end - freeze.start)
             self._find(wording.frozen(*longest), Code.FROZEN)
+            if self._selection.gyro_model and self._is_contradicted():  # a fault of its own
+                report.findings += wording.contradiction(self._selection, tracker.config)
             report.is_final = True
         elif self._is_contradicted():
             self._report_the_contradiction()
@@ -73,14 +75,14 @@ class _Summary:
             self._report_the_agreement()
 
     def _follow_the_heading(self) -> None:
-        tracker = self._tracker
-        self._track = track = tracker.heading.track(tracker.gyro._replace(bias=tracker.bias.bias))
+        tracker, bias = self._tracker, self._tracker.bias.at_rest
+        self._track = track = tracker.heading.track(KnownGyro(tracker.gyro.model, bias))
         if tracker.trust() is Trust.ALWAYS:
             self._drift = find_drift(track)
         if self._drift and tracker.bias.source is BiasSource.UNKNOWN:
             self._may_be_bias = is_steady(track, tracker.has_agreed)
         self._drift = self._drift or find_drift(track, at_rest=True)
-        if not self._drift and length(tracker.bias.bias.rate) < MIN_CLEAR_BIAS:  # it may hide one
+        if not self._drift and length(bias.rate) < MIN_CLEAR_BIAS:  # which may be a slow slide
             raw = tracker.heading.track(KnownGyro(tracker.gyro.model))
             self._drift = find_drift(raw, at_rest=True)
             if self._drift:

@@ -147,7 +147,8 @@ class Tracker:
         if self.has_agreed or self.bias.has_rested:
             self.gyro = self.gyro._replace(trust=self.trust())
         if self._keeps_all:
-            self.heading.add(samples, steps, edges, found, self.gyro._replace(bias=self.bias.bias))
+            gyro = KnownGyro(self._model, self.bias.at_rest)
+            self.heading.add(samples, steps, edges, found, gyro)
 
     def _detect(self, windows: Windows) -> None:
         self.gravity.observe(windows)
@@ -171,7 +172,7 @@ class Tracker:
 
     def _keep(self, windows: Windows) -> None:
         self._latest = self._latest.followed_by(windows).select(slice(-LATEST_WINDOWS, None))
-        turning = self._turns(self._model.without_bias(windows, self.bias.bias.rate))
+        turning = self._turns(self._model.without_bias(windows, self.bias.at_rest.rate))
         if self._keeps_all:
             self.all_windows.add(windows)
             self.all_turning.add(turning)

@@ -266,12 +266,13 @@ def test_a_setting_that_cures_the_gyro_and_makes_gravity_worse_is_not_advised(de
     assert 'likeliest cause is that the quaternion needs inverse:=true' in result.text
 
 
-@pytest.mark.parametrize('rates_from', ['gyro', 'quaternion'])
-def test_findings_outlive_the_learning_of_the_gyros_unit(rates_from):
-    run = with_fault('deg/s', simulate('hand', 0, seconds=40, rate=20))
+@pytest.mark.parametrize(('rates_from', 'kinds'), [
+    ('gyro', {'frozen', 'rate_unit'}), ('quaternion', {'frozen'})])
+def test_findings_outlive_the_learning_of_the_gyros_unit(rates_from, kinds):
+    run = with_fault('deg/s', turning(lambda times: 0.6 + 0.3 * np.sin(times), 40, rate=20))
     run.q[:300] = run.q[300]
     result = judged(run, rates_from=rates_from)
-    assert result.kinds == {'frozen'}
+    assert result.kinds == kinds
     assert result.verdict.events == [(Code.FROZEN, 1000, pytest.approx(1015, abs=0.5))]
 
 
