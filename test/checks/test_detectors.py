@@ -87,7 +87,8 @@ class TestBias:
         assert estimate(*runs).at_rest.rate[2] == pytest.approx(0.02)
 
     @pytest.mark.parametrize(('reading', 'seconds', 'bias'), [
-        (0.029, 30, 0.029), (0.05, 30, 0.02), (-0.015, 30, 0.02), (0.05, 290, 0.05)])
+        (0.029, 30, 0.029), (0.05, 30, 0.02), (-0.015, 30, 0.02), (0.033, 150, 0.02),
+        (0.033, 290, 0.033)])
     def test_a_bias_grows_only_slowly(self, reading, seconds, bias):
         run = joined(
             biased(turning(0, 5.9), 0, 0, 0.02), biased(turning(0, seconds), 0, 0, reading))

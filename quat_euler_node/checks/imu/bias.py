@@ -39,7 +39,7 @@ MAX_RESTS = 100
 
 # A bias grows by no more than MAX_REST_RATE at once, and by as much again in this many seconds.
 # A reading that grows faster is a slow turn, which the quaternion has missed.
-BIAS_CHANGE_SECONDS = 120.0
+BIAS_CHANGE_SECONDS = 600.0
 
 # A healthy gyro's scale is within this share of the truth.
 SCALE_ERROR = 0.05
