@@ -82,6 +82,7 @@ class Code(Enum):
     RESTARTED = 'restarted'
     STATE_LOST = 'state_lost'
     STATE_NOT_SAVED = 'state_not_saved'
+    ZERO_LOST = 'zero_lost'
     STOPPED = 'stopped'
 
     # What the samples and the settings mean.
@@ -163,6 +164,7 @@ class Problem:
     fix: Mapping[str, object] = field(default_factory=dict)  # settings to try
     details: str = ''  # for the log alone, such as a traceback
     limit: str = ''  # the name of the setting, if this is a broken limit
+    is_lost_zero: bool = False  # which only a reset or a tare ends, and not a respawn
 
     @property
     def is_fault(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from quat_euler_node.checks.imu import wording
 from quat_euler_node.checks.imu.drift import HeadingSums, KnownGyro, Track, Trust
-from quat_euler_node.checks.imu.jumps import MIN_JUMP, Jump, JumpDetector
+from quat_euler_node.checks.imu.jumps import Jump, JumpDetector
 from quat_euler_node.checks.imu.sensors import SensorConfig
 from quat_euler_node.checks.imu.stamps import SampleTimer
 from quat_euler_node.checks.imu.vectors import length
@@ -51,14 +51,13 @@ def without_named_slides(problems: list[Problem]) -> list[Problem]:
 
 
 class HeadingErrorMonitor(Monitor):
-    """Keeps `max_heading_error_deg`, and reports jumps and a tare that a jump has made wrong."""
+    """Keeps `max_heading_error_deg`, and reports jumps."""
 
-    def __init__(
-        self, settings: Settings, gyro: Callable[[], KnownGyro], is_tared: Callable[[], bool],
-    ) -> None:
-        """Take what tells of the gyro as far as it is known, and of whether there is a tare."""
+    def __init__(self, settings: Settings, gyro: Callable[[], KnownGyro]) -> None:
+        """Take what tells of the gyro, as far as it is known."""
         super().__init__(settings)
-        self._gyro, self._is_tared = gyro, is_tared
+        self.jumped = 0.0  # the sum of the heading's jumps, in degrees
+        self._gyro = gyro
         self._limit = heading_limit(settings)
         self._is_given = not isinstance(settings.max_heading_error_deg, str)
         self._timer = SampleTimer()
@@ -71,7 +70,6 @@ class HeadingErrorMonitor(Monitor):
         self._now = 0.0  # by the samples, so that no doubt ends during a silence
         self._doubts: dict[Code, tuple[Problem, float]] = {}  # each with the time at which it ends
         self._worst = 0.0  # of the errors that broke the limit
-        self._zero_error = 0.0  # by which jumps have moved the zero of a tare, in radians
 
     def observe(self, batch: Batch) -> None:
         """Compare the next samples."""
@@ -98,28 +96,19 @@ class HeadingErrorMonitor(Monitor):
         self._last = None
 
     def forget_motion(self) -> None:
-        """Forget the last minute, unless a limit was given. A zero that is lost stays lost."""
+        """Forget the last minute, unless a limit was given."""
         if not self._is_given:
             self._clear()
 
     def reset(self) -> None:
         """Accept the present heading. A fault that still holds comes back."""
         self._clear()
-        self._zero_error = 0.0
 
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the doubts that have not ended."""
         for problem, end in self._doubts.values():
             if self._now < end:
                 yield problem
-        degrees = math.degrees(abs(self._zero_error))
-        code, limit = Code.JUMP, math.degrees(MIN_JUMP)
-        if not self.settings.check:
-            code, limit = Code.LIMIT, max(limit, self._limit)
-        if degrees > limit:
-            yield Problem(code, State.DOUBTFUL, (
-                f'The zero of the tare is lost: the heading has jumped by {degrees:.0f}°, and not '
-                'back. Tare it again, or call the service reset to accept it.'))
 
     def values(self) -> Mapping[str, object]:
         """Return how often the quaternion has jumped."""
@@ -148,9 +137,10 @@ class HeadingErrorMonitor(Monitor):
             # before and after does not explain it.
             is_step = found.is_unexplained
             in_gap = is_step & ~found.is_skipped & (steps.slot_seconds >= MAX_STEP_SECONDS)
-            jumps = jumps + [Jump(self._now, angle) for angle in length(steps.body_turn[in_gap])]
-        if self._is_tared() and is_step.any():
-            self._move_the_zero(steps.world_turn[is_step].sum(axis=0) @ sums.up, track)
+            jumps = jumps + [
+                Jump(self._now, angle, in_gap=True) for angle in length(steps.body_turn[in_gap])]
+        if is_step.any():
+            self._add_step(steps.world_turn[is_step].sum(axis=0) @ sums.up, track)
         for jump in jumps:
             self._note_jump(jump)
         if gyro.trust is not Trust.NEVER and track.heading_error_deg > self._limit:
@@ -185,13 +175,16 @@ class HeadingErrorMonitor(Monitor):
             if self._is_given:
                 self._break_limit(degrees, until)
         if self.settings.check and self._jumps.are_faults:
-            self._doubt(wording.jumped(jump.angle, self._jumps.count, self._config.is_imu), until)
+            doubt = wording.jumped(jump.angle, self._jumps.count, self._config.is_imu)
+            if jump.in_gap:
+                doubt = wording.turned_in_gap(jump.angle)
+            self._doubt(doubt, until)
 
-    def _move_the_zero(self, turn: float, track: Track) -> None:
+    def _add_step(self, turn: float, track: Track) -> None:
         slid = track.difference.values[-1] - track.difference.values[0]
         # A step that ends a freeze or a slide puts the heading right.
         if abs(math.remainder(slid + math.degrees(turn), 360)) > STEP_BACK_DEG:
-            self._zero_error = math.remainder(self._zero_error + turn, math.tau)
+            self.jumped += math.degrees(turn)
 
     def _break_limit(self, degrees: float, until: float) -> None:
         self._worst = max(self._worst, degrees)

@@ -19,6 +19,7 @@ from quat_euler_node.monitors.heading_error import (
 )
 from quat_euler_node.monitors.monitor import Context, Monitor
 from quat_euler_node.monitors.status import Status
+from quat_euler_node.monitors.zero import LostZeroMonitor
 from quat_euler_node.pipeline.pipeline import Clock, Pipeline
 from quat_euler_node.pipeline.rates import QuaternionRates
 from quat_euler_node.pipeline.relative import RelativeSource
@@ -77,6 +78,7 @@ class Input:
         self.own_problems: list[Problem] = []  # of the last review, without a reference's
         self.is_held = False  # whether it is latched and slow, so that its last sample stays true
         self.relative: RelativeSource | None = None
+        self._reference: Input | None = None
         self._sink = sink
         self._rates: QuaternionRates | None = None
         if settings.rates_from == 'quaternion':
@@ -87,6 +89,7 @@ class Input:
         self.converter, self.guard = self.calibration.converter, pipeline.guard
 
         self.consistency = ConsistencyMonitor(settings, keeps_evidence)
+        self.heading_error = HeadingErrorMonitor(settings, lambda: self.consistency.gyro)
         pipeline.monitors += [kind(settings) for kind in MONITORS]
         if settings.check:
             pipeline.monitors += [kind(settings) for kind in CHECKS]
@@ -95,9 +98,8 @@ class Input:
                 pipeline.monitors.append(BackgroundMonitor(self.consistency, worker))
             else:
                 pipeline.monitors.append(self.consistency)
-            pipeline.monitors.append(HeadingErrorMonitor(
-                settings, lambda: self.consistency.gyro,
-                lambda: self.calibration.tare_deg is not None))
+            pipeline.monitors += [self.heading_error, LostZeroMonitor(
+                settings, self._jumped, lambda: self.calibration.tare_deg is not None)]
         pipeline.monitors += [
             kind(settings) for name, kind in LIMITS.items() if getattr(settings, name) != NONE]
         if (keeps_evidence or not self.is_live) and not isinstance(settings.max_age, str):
@@ -131,7 +133,7 @@ class Input:
 
     def follow(self, name: str, reference: 'Input', reference_name: str, owns: bool) -> None:
         """Report the angles as seen from another input. `build_inputs` calls this."""
-        self._rates = QuaternionRates()
+        self._reference, self._rates = reference, QuaternionRates()
         self.relative = RelativeSource(
             self.pipeline, self._differentiate, name, reference, reference_name, owns)
         self.converter = self.relative.converter
@@ -142,6 +144,7 @@ class Input:
         """Accept the present heading."""
         self.pipeline.flush()
         self.guard.clear()
+        self.own_problems = [each for each in self.own_problems if not each.is_lost_zero]
         for monitor in self.pipeline.monitors:
             with self.guard:
                 monitor.reset()
@@ -224,6 +227,12 @@ class Input:
             with self.guard:
                 monitor.forget_motion()
         return [p for p in problems if p.code is Code.STAMPS or p.code not in MOTION_FINDINGS]
+
+    def _jumped(self) -> float:
+        """Return the degrees by which jumps, also a reference's, have moved the heading."""
+        if self._reference:
+            return self.heading_error.jumped - self._reference.heading_error.jumped
+        return self.heading_error.jumped
 
     def _differentiate(self, sample: Sample) -> None:
         assert self._rates

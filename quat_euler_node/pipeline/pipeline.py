@@ -61,10 +61,13 @@ class Pipeline:
         self.on_drop: Callable[[float], None] = lambda arrival: None
         self._converter = self.calibration.converter
         self.sink, self._clock = sink, clock
-        self.now = clock.now
         self._restarts = RestartDetector()
         self._recorded: list[Sample] = []
         self._recorded_bytes = 0
+
+    def now(self) -> float:
+        """Return the time at which a sample would arrive."""
+        return self._clock.now()
 
     def set_layout(self, layout: Layout) -> None:
         """Take the samples that follow to be of this message type."""

@@ -138,6 +138,9 @@ class RespawnFile:
         for source_name, each in inputs.items():
             position = self._position(source_name, each)
             held = {code.value: text for code, text in each.latch.held.items()}
+            for problem in each.own_problems:
+                if problem.is_lost_zero:
+                    held[Code.ZERO_LOST.value] = problem.text
             self._inputs[source_name] = SavedInput(
                 each.calibration.tare_deg, position, each.converter.geometry.revolution,
                 _meaning(each), held)

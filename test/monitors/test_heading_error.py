@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from quat_euler_node.pipeline.respawn import FRESH, RespawnFile
 from quat_euler_node.problems import Code, State
 from timeline import Timeline
 
@@ -132,6 +133,32 @@ def test_a_zero_that_is_lost_stays_lost_also_if_the_driver_was_silent(accept, ga
     getattr(robot.line.input, accept)()
     robot.drive(0.3)
     assert robot.line.status.state is State.OK
+
+
+@pytest.mark.parametrize('is_reset', [False, True])
+def test_a_zero_that_is_lost_stays_lost_through_respawns(tmp_path, is_reset):
+    path, robot = tmp_path / 'state', Robot(rate=10, tare=True)
+    path.write_text(FRESH)
+    robot.step(90).drive(1)
+    if is_reset:
+        robot.line.input.reset()
+    source = robot.line.input
+    for _ in range(2):
+        RespawnFile(path).save({}, {'': source})
+        line = Timeline(tare=True)
+        RespawnFile(path).restore('', line.input)
+        source = line.stream(1, 10, heading=120).input
+        assert ('zero of the tare is lost' in source.status.describe()) != is_reset
+    source.reset()
+    assert line.stream(1, 10, heading=120).status.state is State.OK
+
+
+def test_a_turn_in_a_gap_is_not_said_to_be_a_jump_for_sure():
+    robot = Robot()
+    robot.line.wait(1.2)
+    robot.true += 60
+    robot.drive(1)
+    assert 'changed by 60° during a gap in the samples. Either' in robot.line.status.describe()
 
 
 def test_a_jump_that_steps_back_or_ends_a_freeze_loses_no_zero():

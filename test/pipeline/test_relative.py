@@ -341,3 +341,22 @@ def test_the_picture_says_what_heading_counts_from():
     assert [heading_zero(trailer.settings, trailer.converter.geometry, is_tared)
             for is_tared in (False, True)] == [
         'heading from the nose of tractor', 'heading from the nose of tractor, tared']
+
+
+@pytest.mark.parametrize('is_tared', [False, True])
+def test_a_jump_of_the_reference_loses_the_zero_of_a_tare(is_tared):
+    def rest(seconds, tractor):
+        for _ in range(seconds * 10):
+            vehicle.clock.time += 0.1
+            for name, yaw in ('tractor', tractor), ('trailer', 30):
+                vehicle.send(name, rotation(yaw), gyro=(0, 0, 0.001))
+            vehicle.review()
+        return vehicle.trailer.status.describe()
+
+    vehicle = Vehicle(tare=is_tared)
+    assert rest(6, tractor=10) == 'OK'
+    message = rest(65, tractor=100)
+    assert vehicle.inputs['tractor'].status.state is State.OK
+    assert (message != 'OK') == ('the heading has jumped by 90°' in message) == is_tared
+    vehicle.trailer.reset()
+    assert rest(1, tractor=100) == 'OK'

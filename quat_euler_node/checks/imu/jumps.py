@@ -37,6 +37,7 @@ class Jump(NamedTuple):
 
     time: float
     angle: float
+    in_gap: bool = False
 
 
 class JumpSteps(NamedTuple):

@@ -136,6 +136,13 @@ def jumped(angle: float, count: int, is_imu: bool) -> Problem:
         f'turn.{how_often} {cause}'), count)
 
 
+def turned_in_gap(angle: float) -> Problem:
+    """Return the doubt about a turn that no gyro has seen."""
+    return _finding(Code.JUMP, (
+        f'The quaternion changed by {math.degrees(angle):.0f}° during a gap in the samples. '
+        'Either the robot turned meanwhile, or the driver has restarted with another heading.'))
+
+
 def off_gravity(angle: float, selection: Selection, config: SensorConfig) -> Problem:
     """Return the finding for attitude and bank that stay off gravity."""
     found = f'Attitude and bank stay {math.degrees(angle):.0f}° off gravity'

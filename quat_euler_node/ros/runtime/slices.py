@@ -1,6 +1,7 @@
 """Periodic work in short slices, between which any executor can take the samples."""
 
 from collections.abc import Callable, Iterator
+import math
 from time import monotonic
 
 from rclpy.clock import Clock, ClockType
@@ -8,6 +9,9 @@ from rclpy.node import Node
 
 # Seconds: after how much work the executor gets its turn, and how long that turn is.
 _SLICE = _PAUSE = 0.001
+
+# After a long turn, a slice takes this share of it. Else a flood of samples would starve the work.
+_BUSY_SHARE = 0.1
 
 
 class SlicedTimer:
@@ -22,6 +26,7 @@ class SlicedTimer:
         """
         self._begin = begin
         self._steps: Iterator[None] | None = begin()
+        self._paused_at = math.inf
         clock = Clock(clock_type=ClockType.STEADY_TIME)
         node.create_timer(period, self._start, clock=clock)
         self._pause = node.create_timer(_PAUSE, self._work, clock=clock)
@@ -38,10 +43,12 @@ class SlicedTimer:
         self._work()
 
     def _work(self) -> None:
-        end = monotonic() + _SLICE
+        now = monotonic()
+        end = now + max(_SLICE, _BUSY_SHARE * (now - self._paused_at))
         for _ in self._steps or ():
             if monotonic() > end:
+                self._paused_at = monotonic()
                 self._pause.reset()
                 return
-        self._steps = None
+        self._steps, self._paused_at = None, math.inf
         self._pause.cancel()
