@@ -134,6 +134,7 @@ class Code(Enum):
     OFFSET = 'offset'
     UNEXPLAINED = 'unexplained'
     NOT_UNIT = 'not_unit'
+    DROPOUTS = 'dropouts'
     LIMIT = 'limit'
 
     @property
@@ -150,7 +151,7 @@ MOTION_FINDINGS = frozenset({
     Code.SCALE, Code.OFFSET, Code.UNEXPLAINED})
 
 # These are findings if a monitor warned of them at any time. Any other doubt is shown as a doubt.
-_MONITORS_FINDINGS = frozenset({Code.NOT_UNIT, Code.LIMIT})
+_MONITORS_FINDINGS = frozenset({Code.NOT_UNIT, Code.DROPOUTS, Code.LIMIT})
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """One recording, whatever its format and however it is split, compressed or truncated."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -81,14 +81,17 @@ class Bag:
         return sum(
             storage.counts[key] for storage in self._storages for key in _keys(storage, topic))
 
-    def messages(self, topic: str) -> Iterator[tuple[Connection, int, bytes]]:
+    def messages(
+        self, *topics: str, skips_misfit: Callable[[str, BagError], bool] = lambda *_: False,
+    ) -> Iterator[tuple[Connection, int, bytes]]:
         """
         Yield the connection, the recording time in nanoseconds, and the bytes of each message.
 
+        :param skips_misfit: says whether to go on, given a topic whose definition does not fit.
         :raise BagError: if the bag is damaged, or a definition from a file does not fit it.
         """
         for storage in self._storages:
-            keys = _keys(storage, topic)
+            keys = {key for topic in topics for key in _keys(storage, topic)}
             if not keys:
                 continue
             streams = {
@@ -101,13 +104,18 @@ class Bag:
                     # A bare file has no metadata to say that its messages are compressed.
                     if data[:4] == ZSTD_MAGIC and connection.msgdef.encoding == 'cdr':
                         data = _decompress_message(data, storage.damage.recover)
-                    if check_size:
-                        check_size(data)
+                    try:
+                        if check_size:
+                            check_size(data)
+                    except BagError as error:
+                        if not skips_misfit(connection.topic, error):
+                            raise
                     count += 1
                     yield connection, time, data
             listed = sum(storage.counts[key] for key in keys)
             if count < listed:
-                damage.add(f'it lists {listed:,} messages on {topic} but holds {count:,}')
+                names = ', '.join(topics)
+                damage.add(f'it lists {listed:,} messages on {names} but holds {count:,}')
 
     def _open(self, path: Path, damage: DamageLog) -> None:
         """Add one file, and a note of what was recovered from it."""

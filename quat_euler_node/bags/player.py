@@ -1,4 +1,4 @@
-"""Putting a recording through an input, as the node would a live topic."""
+"""Putting a recording through some inputs, as the node would live topics."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -7,15 +7,16 @@ import heapq
 import math
 from operator import itemgetter
 
-from quat_euler_node.bags.bag import Bag, BagError
+from quat_euler_node.bags.bag import Bag, BagError, Connection
 from quat_euler_node.bags.definitions import schema_of
-from quat_euler_node.bags.events import BagEvent, RecordingClock, events
+from quat_euler_node.bags.events import BagEvent, RecordingClock, Subscription, events, subscribe
 from quat_euler_node.bags.recorded_tf import RecordedTf, find_tf_topic
 from quat_euler_node.bags.storage import absolute
 from quat_euler_node.bags.topics import choose_topic
 from quat_euler_node.frames.buffer import SECOND, Buffer
 from quat_euler_node.messages.fixes import FixReader, is_fix_type
 from quat_euler_node.messages.sample import Sample
+from quat_euler_node.monitors.clock import TICK
 from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.monitors.status import History
 from quat_euler_node.monitors.timelines import FixRecorder
@@ -23,67 +24,48 @@ from quat_euler_node.pipeline.building import build_inputs
 from quat_euler_node.pipeline.candidates import TopicType
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
-from quat_euler_node.problems import Problem
 from quat_euler_node.settings import SettingError, Settings
 
 
-class Player:
-    """One input of a recording, and any references beside it. It is a `Feed` for a check."""
+class RecordedInput:
+    """One input of a recording. It is a `Channel` for a check."""
 
     def __init__(
-        self, bag: Bag, topic: str | None, settings: Settings, sink: Callable[[Sample], None],
-        keeps_evidence: bool = False, clock: RecordingClock | None = None,
+        self, bag: Bag, topic: str, source: Input, tf: RecordedTf, clock: RecordingClock,
     ) -> None:
-        """Choose the topic. `play` hands each of its samples to `sink`."""
-        self._bag = bag
-        self.clock = clock or RecordingClock()
-        if settings.parent_frame:
-            self.topic = tf_topic = find_tf_topic(bag, topic)
-        else:
-            self.topic = tf_topic = choose_topic(bag, topic, settings, prefers_imu=keeps_evidence)
-            if settings.body_frame:
-                tf_topic = find_tf_topic(bag, None, beside=self.topic)
-        self._tf = RecordedTf(bag, tf_topic, self.clock)
-        self.input = Input(settings, sink, self.clock, self._tf.listener, keeps_evidence)
-        self._history = History()
-        self._references: list[Input] = []
-        self._reference_events: list[Iterable[BagEvent]] = []
-        self._followed: list[Player] = []
+        """Read nothing yet."""
+        self.topic, self.input, self.tf, self.history = topic, source, tf, History()
+        self.subscription = subscribe(
+            topic, source.settings, source.topic.attach, source.topic.feed)
+        if source.settings.parent_frame:
+            self.subscription = tf.dynamic
+        self._bag, self._clock = bag, clock
 
-    def follow_references(self, name: str, sources: Mapping[str, Settings]) -> None:
-        """Also play what the input is relative to. It has this name, beside any other sources."""
-        def create(other: str, settings: Settings) -> Input:
-            if other == name:
-                return self.input
-            topic = settings.topic
-            if topic == Settings.topic and settings.parent_frame:
-                topic = ''
-            self._followed.append(
-                Player(self._bag, topic, settings, lambda _: None, clock=self.clock))
-            return self._followed[-1].input
+    def review(self) -> None:
+        """Ask the monitors."""
+        is_latched = self.topic.endswith('_static') or self.input.source.is_static
+        status = self.input.review(Context(self._clock.now(), is_latched=is_latched))
+        self.history.add(status.problems)
 
-        own = replace(self.input.settings, topic=self.topic)
-        build_inputs([name], {**sources, name: own}, create, absolute)
-
-    def topics(self) -> Iterator[TopicType]:
-        """Yield the topics that have messages."""
-        for name in filter(self._bag.count, self._bag.topics):
-            connection, schema = self._bag.topics[name][0], None
+    def why_empty(self) -> str:
+        """Say why it could not be read or has given no sample, if more is known than drops."""
+        settings, mount = self.input.settings, self.input.mount
+        if self.subscription.error or self.input.counts.converted:
+            return self.subscription.error
+        if mount and mount.is_waiting:  # the link may be a dynamic one
+            for event in events(self._bag, [self.tf.dynamic]):
+                self._clock.play(event)
+        elif settings.child_frame and not (settings.parent_frame or self.input.counts.samples):
             with suppress(SettingError):
-                schema = schema_of(connection)
-            yield TopicType(name, connection.msgtype, schema)
-
-    def add_reference(self, settings: Settings) -> Input:
-        """Return an input that will be given the messages of `settings.topic`."""
-        source = Input(settings, lambda _: None, self.clock)
-        self._references.append(source)
-        self._reference_events.append(
-            events(self._bag, settings.topic, settings, source.topic.attach, source.topic.feed))
-        return source
-
-    def add_fixes(self, topic: TopicType, recorder: FixRecorder) -> None:
-        """Have a receiver's messages given to a recorder."""
-        self._reference_events.append(self._fix_events(topic.name, recorder))
+                self.tf.load_static()
+            if settings.child_frame in self.tf.listener.buffer.links:
+                return (
+                    f'{settings.child_frame} is not on this topic, but it is on '
+                    f'{self.topic}_static. Give that as --topic, or give --parent-frame')
+        reason = self.input.explain_silence()
+        if reason:
+            return reason.text
+        return ''
 
     def static_tf(self) -> Buffer:
         """Return the static TF. It only improves a hint, so it may be missing or unreadable."""
@@ -95,95 +77,143 @@ class Player:
             return Buffer()
         return tf.listener.buffer
 
-    def problems(self) -> list[Problem]:
-        """Return every problem that held at some time."""
-        return self._history.problems()
+
+class Player:
+    """Some inputs and receivers of a recording, which are read in one pass. It is a `Feed`."""
+
+    def __init__(self, bag: Bag, skips_unreadable: bool = False) -> None:
+        """Start with no input. A topic that cannot be read is an error, unless it is skipped."""
+        self._bag, self._skips_unreadable = bag, skips_unreadable
+        self.clock = RecordingClock()
+        self.inputs: list[RecordedInput] = []
+        self._subscriptions: list[Subscription] = []
+        self._trees: dict[str, RecordedTf] = {}
+
+    def topics(self) -> Iterator[TopicType]:
+        """Yield the topics that have messages."""
+        for name in filter(self._bag.count, self._bag.topics):
+            connection, schema = self._bag.topics[name][0], None
+            with suppress(SettingError):
+                schema = schema_of(connection)
+            yield TopicType(name, connection.msgtype, schema)
+
+    def add_input(
+        self, settings: Settings, sink: Callable[[Sample], None] | None = None,
+    ) -> RecordedInput:
+        """Add an input. It hands its samples to `sink`, or else keeps the evidence for a check."""
+        bag, wanted = self._bag, settings.topic
+        if wanted == Settings.topic:
+            wanted = ''
+        if settings.parent_frame:
+            topic = tf_topic = find_tf_topic(bag, wanted)
+        else:
+            topic = tf_topic = choose_topic(bag, wanted, settings, is_for_check=not sink)
+            if settings.body_frame:
+                tf_topic = find_tf_topic(bag, None, beside=topic)
+        tf = self._trees.setdefault(tf_topic, RecordedTf(bag, tf_topic, self.clock))
+        source = Input(settings, sink or (lambda _: None), self.clock, tf.listener, not sink)
+        self.inputs.append(RecordedInput(bag, topic, source, tf, self.clock))
+        self._subscribe(self.inputs[-1].subscription)
+        return self.inputs[-1]
+
+    def add_source(
+        self, name: str, sources: Mapping[str, Settings], sink: Callable[[Sample], None],
+    ) -> RecordedInput:
+        """Add one of some sources, and before it the inputs that it is relative to."""
+        def create(other: str, settings: Settings) -> Input:
+            if other == name:
+                return own.input
+            return self.add_input(settings, lambda _: None).input
+
+        own = self.add_input(sources[name], sink)
+        named = {**sources, name: replace(sources[name], topic=own.topic)}
+        build_inputs([name], named, create, absolute)
+        self.inputs.remove(own)
+        self.inputs.append(own)  # a reference is reviewed first
+        return own
+
+    def add_fixes(self, topic: TopicType, recorder: FixRecorder) -> None:
+        """Have a receiver's messages given to a recorder."""
+        reader: FixReader | None = None
+
+        def attach(connection: Connection) -> None:
+            nonlocal reader
+            reader, schema = None, schema_of(connection)
+            if is_fix_type(schema):
+                reader = FixReader(schema, is_packed=connection.msgdef.encoding == 'ros1')
+
+        def take(data: bytes) -> None:
+            if reader:
+                recorder.take(reader, data, self.clock.now())
+
+        self._subscribe(Subscription(topic.name, attach, take))
+
+    def count(self) -> int:
+        """Return how many messages there are to play."""
+        return sum(self._bag.count(each.topic) for each in self._subscriptions)
 
     def play(
         self, seconds: float = math.inf,
         with_progress: Callable[[Iterable[BagEvent]], Iterable[BagEvent]] = iter,
+        after_review: Callable[[], None] | None = None,
     ) -> None:
-        """Go through the input or its first seconds, and each reference up to the same time."""
+        """
+        Go through the recording, or its first seconds from the first input's first sample.
+
+        :param after_review: wants each status. Those then come as often as in the node.
+        """
         collect_garbage_seldom()
-        clock = self.clock
-        reviewed, next_review, start = 0, SECOND, 0
-        merged = heapq.merge(
-            *(each._events() for each in self._followed), with_progress(self._events()),
-            key=itemgetter(0))
-        for recorded, take, data in merged:
+        clock, period = self.clock, SECOND
+        if after_review:
+            period = round(TICK * SECOND)
+        reviewed, next_review, start = 0, period, 0
+        for recorded, take, data in self._events(with_progress):
+            is_due = not reviewed <= recorded < next_review
+            if is_due and after_review and reviewed:  # before a gap can be laid on older samples
+                self._review(after_review)
             clock.nanoseconds = recorded
             take(data)
-            if not reviewed <= recorded < next_review:
-                reviewed, next_review = recorded, recorded + SECOND
-                self._review()
-                if not start and self.input.counts.samples:
+            if is_due:
+                reviewed, next_review = recorded, recorded + period
+                self._review(after_review)
+                if not start and (self._skips_unreadable or self.inputs[0].input.counts.samples):
                     start = recorded
                 if start and recorded - start >= seconds * SECOND:
                     break
-        for each in *self._followed, self:
+        for each in self.inputs:
             each.input.finish()
-        self._review()
+        self._review(after_review)
 
-        end = clock.nanoseconds if math.isfinite(seconds) else math.inf
-        for reference_events in self._reference_events:
-            for event in reference_events:
-                if event[0] > end:
-                    break
-                clock.play(event)
-        for source in self._references:
-            source.finish()
-
-    def refuse_nothing(self, outcome: str) -> None:
-        """Raise SettingError, with the reason, if no sample was converted."""
-        counts, settings, mount = self.input.counts, self.input.settings, self.input.mount
-        if self.input.last:
+    def refuse_nothing(self, own: RecordedInput, outcome: str) -> None:
+        """Raise SettingError, with the reason, if an input has handed on no sample."""
+        if own.input.last:
             return
-        if counts.converted:
-            self._followed[-1].refuse_nothing(outcome)
+        if own.input.counts.converted:
+            self.refuse_nothing(self.inputs[self.inputs.index(own) - 1], outcome)
             raise SettingError(
-                f'{self.topic} has no time in common with its reference, so {outcome}')
-        if mount and mount.is_waiting:  # the link may be a dynamic one
-            for event in self._tf.dynamic_events():
-                self.clock.play(event)
-        elif settings.child_frame and not (settings.parent_frame or counts.samples):
-            with suppress(SettingError):
-                self._tf.load_static()
-            if settings.child_frame in self._tf.listener.buffer.links:
-                raise SettingError(
-                    f'{self.topic}: {settings.child_frame} is not on this topic, but it is on '
-                    f'{self.topic}_static. Give that as --topic, or give --parent-frame')
-        reason = self.input.explain_silence()
+                f'{own.topic} has no time in common with its reference, so {outcome}')
+        reason = own.why_empty()
         if reason:
-            raise SettingError(f'{self.topic}: {reason.text}')
-        raise SettingError(f'{self.topic} has no valid sample, so {outcome}')
+            raise SettingError(f'{own.topic}: {reason}')
+        raise SettingError(f'{own.topic} has no valid sample, so {outcome}')
 
-    def _events(self) -> Iterable[BagEvent]:
-        settings, source = self.input.settings, self.input.topic
-        own = events(self._bag, self.topic, settings, source.attach, source.feed)
-        if not (settings.parent_frame or settings.body_frame):
-            return own
-        static_changes = self._tf.load_static()
-        if settings.parent_frame:
-            own = self._tf.dynamic_events()
-        return heapq.merge(static_changes, own, key=itemgetter(0))
+    def _subscribe(self, subscription: Subscription) -> None:
+        subscription.ends_play = not self._skips_unreadable
+        if subscription not in self._subscriptions:  # chains share theirs
+            self._subscriptions.append(subscription)
 
-    def _fix_events(self, topic: str, recorder: FixRecorder) -> Iterator[BagEvent]:
-        def take(data: bytes) -> None:
-            assert reader
-            recorder.take(reader, data, self.clock.now())
+    def _events(
+        self, with_progress: Callable[[Iterable[BagEvent]], Iterable[BagEvent]],
+    ) -> Iterable[BagEvent]:
+        trees = dict.fromkeys(
+            each.tf for each in self.inputs
+            if each.input.settings.parent_frame or each.input.settings.body_frame)
+        return heapq.merge(
+            *[tree.load_static() for tree in trees],
+            with_progress(events(self._bag, self._subscriptions)), key=itemgetter(0))
 
-        current = reader = None
-        for connection, recorded, data in self._bag.messages(topic):
-            if connection is not current:
-                current, reader, schema = connection, None, schema_of(connection)
-                if is_fix_type(schema):
-                    reader = FixReader(schema, is_packed=connection.msgdef.encoding == 'ros1')
-            if reader:
-                yield recorded, take, data
-
-    def _review(self) -> None:
-        for each in self._followed:
-            each._review()
-        is_latched = self.topic.endswith('_static') or self.input.source.is_static
-        status = self.input.review(Context(self.clock.now(), is_latched=is_latched))
-        self._history.add(status.problems)
+    def _review(self, after_review: Callable[[], None] | None) -> None:
+        for each in self.inputs:
+            each.review()
+        if after_review:
+            after_review()

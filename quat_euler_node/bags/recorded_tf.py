@@ -1,10 +1,9 @@
 """The TF of a recording."""
 
-from collections.abc import Iterator
 from functools import partial
 
 from quat_euler_node.bags.bag import Bag, absolute
-from quat_euler_node.bags.events import BagEvent, RecordingClock, events
+from quat_euler_node.bags.events import BagEvent, RecordingClock, events, subscribe
 from quat_euler_node.frames.listener import TransformListener
 from quat_euler_node.frames.transform import StampedTransform
 from quat_euler_node.settings import SettingError, Settings
@@ -41,17 +40,8 @@ class RecordedTf:
         """Read nothing yet."""
         self._bag, self._topic, self._clock = bag, topic, clock
         self.listener = TransformListener(clock.now)
-
-    def dynamic_events(self) -> Iterator[BagEvent]:
-        """Yield the messages of the dynamic links."""
         attach = partial(self.listener.attach, is_static=False)
-        return events(self._bag, self._topic, Settings(), attach, self.listener.take)
-
-    def static_events(self) -> Iterator[BagEvent]:
-        """Yield the messages of the static links."""
-        attach = partial(self.listener.attach, is_static=True)
-        return events(
-            self._bag, f'{self._topic}_static', Settings(), attach, self.listener.take_static)
+        self.dynamic = subscribe(topic, Settings(), attach, self.listener.take)
 
     def load_static(self) -> list[BagEvent]:
         """Put each static link's first value into the buffer. Return the messages that differ."""
@@ -59,7 +49,9 @@ class RecordedTf:
         followers, listener.followers = listener.followers, []
         changes: list[BagEvent] = []
         first: dict[str, StampedTransform] = {}
-        for event in self.static_events():
+        attach = partial(listener.attach, is_static=True)
+        twin = subscribe(f'{self._topic}_static', Settings(), attach, listener.take_static)
+        for event in events(self._bag, [twin]):
             version = buffer.version
             listener.invalid.clear()  # they are counted when the changes are played
             self._clock.play(event)

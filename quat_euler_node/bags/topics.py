@@ -14,12 +14,12 @@ _ARRAY_ADVICE = '  has a plain array; if that is a quaternion, give --topic, --f
 
 
 def choose_topic(
-    bag: Bag, wanted: str | None, settings: Settings, prefers_imu: bool = False,
+    bag: Bag, wanted: str | None, settings: Settings, is_for_check: bool = False,
 ) -> str:
     """
     Return the topic that was asked for or, if none was, the only one with an orientation.
 
-    :param prefers_imu: among several, take the only Imu.
+    :param is_for_check: among several, take the only Imu, or else suggest --all.
     :raise SettingError: listing the topics to choose from.
     """
     topic = absolute((wanted or '').strip())
@@ -38,7 +38,7 @@ def choose_topic(
     found = [name for name in found if not is_corrected_imu(name, bag.topics)] or found
     if len(found) == 1 and not wanted:
         return found[0]
-    if prefers_imu and not wanted:
+    if is_for_check and not wanted:
         if imu := sole_imu((name, bag.topics[name][0].msgtype) for name in found):
             return imu
 
@@ -49,7 +49,10 @@ def choose_topic(
         what = 'transforms, which child_frame needs' if settings.child_frame else 'an orientation'
         none = 'no topic is known to hold' if unknown or arrays else 'no topic holds'
         problem = f'{"several topics hold" if found else none} {what}.'
-    lines = [problem + (' Choose one with --topic:' if found else ' It has:')]
+    choice = 'Choose one with --topic'
+    if is_for_check and not (wanted or settings.child_frame):
+        choice += ', or check them together with --all'
+    lines = [f'{problem} {choice if found else "It has"}:']
     for name in found or sorted(bag.topics.keys() - unknown.keys()):
         types = ', '.join(sorted({connection.msgtype for connection in bag.topics[name]}))
         advice = _ARRAY_ADVICE if name in arrays else ''

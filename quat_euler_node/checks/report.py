@@ -32,7 +32,10 @@ class Reason(Enum):
     CONTRADICTS_GRAVITY = 'contradicts gravity'
     BIAS_OR_DRIFT = 'bias or drift'
     PASSING_FAULT = 'passing fault'
-    UNDERMINED = 'the samples are not those of one sensor'
+    UNDERMINED = 'not one fresh stream'
+    UNREADABLE = 'unreadable'
+    STOPPED = 'stopped'
+    CUT_SHORT = 'cut short'
     REFERENCE = 'the reference does not tell'
 
 
@@ -45,15 +48,26 @@ class Event(NamedTuple):
 
 
 @dataclass
+class Timing:
+    """How many samples came, and how steadily the valid ones did. These are keys in the JSON."""
+
+    samples: int = 0
+    invalid_samples: int = 0
+    rate_hz: float | None = None
+    gaps: int = 0
+    longest_gap_s: float = 0.0
+
+
+@dataclass
 class Report:
     """What a check found. All texts are whole sentences."""
 
     findings: list[Problem] = field(default_factory=list)
     reasons: dict[Reason, str] = field(default_factory=dict)  # what keeps it from being consistent
     evidence: list[str] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)  # the caveats that change what to do
     caveats: list[str] = field(default_factory=list)  # what was not checked, or is worth knowing
     heading_error_deg: float | None = None
-    is_heading_confirmed: bool = False  # the heading turned, and the gyro agreed
     has_gravity: bool = False  # an accelerometer showed which way is up
     is_final: bool = False  # more motion is unlikely to change the result
     turning_seconds: float = 0.0
@@ -66,9 +80,12 @@ class Report:
 
     # What `check` adds for a whole topic. The findings and the evidence then include `against`'s.
     topic: str = ''
+    source: str = ''  # its name in a parameter file
+    timing: Timing = field(default_factory=Timing)
     against: Sequence['Comparison'] = ()
     doubts: list[Problem] = field(default_factory=list)  # of the other monitors
     hints: list[str] = field(default_factory=list)
+    suggestions: list[str] = field(default_factory=list)  # of references to add
     north: list[str] = field(default_factory=list)  # what is not known about it
 
     @property
@@ -86,14 +103,42 @@ class Report:
         return {name: value for finding in self.findings for name, value in finding.fix.items()}
 
     @property
+    def open_questions(self) -> list[str]:
+        """Why it, or a reference, does not decide."""
+        return [text for each in (self, *self.against) for text in each.reasons.values()]
+
+    @property
     def notes(self) -> list[str]:
         """What to do, and what could not be seen."""
         others = (note for each in self.against for note in each.notes)
-        return list(dict.fromkeys([*self.reasons.values(), *self.caveats, *others]))
+        return list(dict.fromkeys([*self.reasons.values(), *self.advice, *self.caveats, *others]))
 
     def has(self, code: Code) -> bool:
         """Return whether there is a finding of a kind."""
         return any(finding.code is code for finding in self.findings)
+
+
+@dataclass
+class RobotReport:
+    """The reports of several inputs."""
+
+    inputs: list[Report]
+    sources: int = 0  # so many of the first are a parameter file's, and must all pass
+    left_out: dict[str, list[str]] = field(default_factory=dict)  # topics, by what they are
+
+    @property
+    def verdict(self) -> Verdict:
+        """The verdict in one word."""
+        verdicts = [report.verdict for report in self.inputs]
+        if Verdict.INCONSISTENT in verdicts:
+            return Verdict.INCONSISTENT
+        if Verdict.UNDECIDED in verdicts[:self.sources] or Verdict.CONSISTENT not in verdicts:
+            return Verdict.UNDECIDED
+        return Verdict.CONSISTENT
+
+    def describe_left_out(self) -> list[str]:
+        """Return a sentence for each kind of topic that was not checked."""
+        return [f'Left out, {why}: {", ".join(names)}.' for why, names in self.left_out.items()]
 
 
 @dataclass
@@ -116,7 +161,8 @@ class Comparison(Report):
     time_base: TimeBase
     figures: Figures = field(default_factory=Figures)
     is_copy: bool = False  # so that their agreement proves nothing
-    is_overruled: bool = False  # it found an offset, and a surer reference speaks for it
+    aside: str = ''  # its outcome, if that does not count for the verdict
+    suspect: str = ''  # the name of the one that is probably at fault, if something tells
     has_jumps: bool = False  # the heading stepped where the reference did not
     pair: Series | None = None  # the yaw of the input and of the reference, where both are known
     line: Line | None = None  # through the turns of that pair
@@ -128,9 +174,16 @@ class Comparison(Report):
         """The verdict, in the words for a reference."""
         if self.reasons:
             return 'undecided'
-        if self.findings or self.is_overruled:
+        if self.aside:
+            return self.aside
+        if self.findings:
             return 'disagrees'
         return 'copies' if self.is_copy else 'agrees'
+
+    @property
+    def turns_otherwise(self) -> bool:
+        """Whether they differ by more than an offset."""
+        return bool(self.findings) and not self.has(Code.OFFSET)
 
     @property
     def needs_more(self) -> bool:
@@ -141,6 +194,12 @@ class Comparison(Report):
     def find(self, code: Code, text: str, **settings: object) -> None:
         """Add a finding."""
         self.findings.append(Problem(code, State.DOUBTFUL, text, fix=settings))
+
+    def set_aside(self, outcome: str) -> None:
+        """Keep what it says as notes, which neither decide nor call for anything."""
+        texts = [*(finding.text for finding in self.findings), *self.notes]
+        self.aside, self.caveats = outcome, texts
+        self.findings, self.reasons, self.advice = [], {}, []
 
     def leave_open(self, text: str) -> None:
         """Say why this reference cannot decide."""

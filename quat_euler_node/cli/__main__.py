@@ -8,7 +8,7 @@ import sys
 
 from quat_euler_node import __version__
 from quat_euler_node.cli import check, convert, demo, echo, export
-from quat_euler_node.cli.options import CommandError, CommandParser, tidy
+from quat_euler_node.cli.options import CommandError, CommandParser, split_ros_arguments, tidy
 from quat_euler_node.escaping import EscapingStream, escaped
 from quat_euler_node.ros.runtime.process import RosError
 from quat_euler_node.settings import SettingError
@@ -28,7 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     status = 0
     try:
-        arguments = parser.parse_args(tidy(sys.argv[1:] if argv is None else argv))
+        words, ros_arguments = split_ros_arguments(sys.argv[1:] if argv is None else argv)
+        arguments = parser.parse_args(tidy(words))
+        arguments.ros_arguments = ros_arguments
         if arguments.command:
             out, err = EscapingStream(sys.stdout), EscapingStream(sys.stderr)
             with redirect_stdout(out), redirect_stderr(err):

@@ -1,28 +1,31 @@
 """Find out whether a sensor agrees with its gyro, gravity and other topics, live or in a bag."""
 
 import argparse
-from collections.abc import Mapping
-from contextlib import ExitStack
-from dataclasses import asdict, replace
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 import json
 import math
 from pathlib import Path
 import sys
-from textwrap import fill
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from quat_euler_node.checks.references.timelines import ReferenceKind
-from quat_euler_node.checks.report import Comparison, Report, Verdict
-from quat_euler_node.cli import recordings
+from quat_euler_node.checks.report import Reason, Report, RobotReport, Verdict
+from quat_euler_node.cli import recordings, reports, sources
 from quat_euler_node.cli.files import picture_format, refuse_overwriting, replacing
-from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
+from quat_euler_node.cli.options import CommandError, seconds
 from quat_euler_node.cli.readout import Readout
+from quat_euler_node.cli.sources import Sources
 from quat_euler_node.core.conventions import CODES
-from quat_euler_node.pipeline.candidates import topic_names
-from quat_euler_node.pipeline.evidence import Evidence
-from quat_euler_node.problems import State, launch_arguments
+from quat_euler_node.pipeline.checking import InputCheck, RobotCheck
+from quat_euler_node.pipeline.evidence import Feed
+from quat_euler_node.problems import State
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
-from quat_euler_node.settings import Scope, SettingError, Settings
+from quat_euler_node.settings import Scope, Settings
+
+if TYPE_CHECKING:
+    from quat_euler_node.cli.listening import Listener
 
 _STATUS = {Verdict.CONSISTENT: 0, Verdict.INCONSISTENT: 3, Verdict.UNDECIDED: 4}
 
@@ -32,117 +35,191 @@ _SECONDS, _SECONDS_AGAINST = 60.0, 300.0
 # Seconds between two looks at whether a live verdict stands.
 _JUDGING_PERIOD = 1.0
 
-_WIDTH = 99
-
-# The figures in the JSON have this many decimals, which is more than any is good for.
-_DECIMALS = 3
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     recordings.add_arguments(parser, is_optional=True)
     parser.add_argument('--topic', help='Default: the only Imu, or the only orientation.')
     parser.add_argument(
+        '--all', action='store_true',
+        help='Check every orientation topic, also against the others and any NavSatFix.')
+    parser.add_argument(
         '--against', action='append', default=[], metavar='TOPIC',
-        help='Also compare the heading with another orientation topic, with the course of a '
-        "NavSatFix, or with the topic's own track. May be given several times.")
+        help='Also compare the heading with another orientation topic or source, with the course '
+        "of a NavSatFix, or with the topic's own track. May be given several times.")
     parser.add_argument(
         '--plot', type=Path, metavar='FILE.png',
         help='Draw the heading, its gyro and each reference, and their differences.')
     parser.add_argument(
         '--seconds', type=seconds, metavar='N',
-        help=f'Give up after this long. Default: all of a bag; live, {_SECONDS:g}, or '
-        f'{_SECONDS_AGAINST:g} with --against.')
+        help='Check for this long; only a fault ends it sooner. Default: all of a bag; live, '
+        f'until the verdict stands, and at most {_SECONDS:g}, or {_SECONDS_AGAINST:g} with '
+        '--against.')
     parser.add_argument('--json', action='store_true', help='Print one JSON object.')
-    add_settings(parser, Scope.SUBSCRIPTION)
+    parser.add_argument(
+        '--verbose', action='store_true', help='Also print the evidence and every caveat.')
+    sources.add_arguments(parser, Scope.SUBSCRIPTION)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print the verdict, and return its status."""
-    settings = replace(read_settings(arguments, Scope.SUBSCRIPTION), check=True)
-    if settings.relative_to:
-        raise CommandError(
-            'check judges a sensor, and not the angles between two. Leave out --relative-to; to '
-            'compare two headings, give --against')
-    if arguments.against and settings.convention in CODES:
-        raise CommandError(
-            f'--against compares headings, and convention {settings.convention} has none. Use '
-            'hab, aviation or rpy')
-    if arguments.bag and not arguments.bag.exists():
-        raise CommandError(f'{arguments.bag} does not exist. For a live topic, give --topic')
+    """Print the verdict, and return its status. A closed pipe never makes that 0."""
+    status = _STATUS[Verdict.UNDECIDED]
+    with suppress(BrokenPipeError):
+        report = _judge(arguments)
+        status = _STATUS[report.verdict]
+        print(_render(report, arguments))
+    return status
 
+
+def _render(report: Report | RobotReport, arguments: argparse.Namespace) -> str:
+    if isinstance(report, RobotReport):
+        if arguments.json:
+            return json.dumps(reports.as_robot_object(report))
+        return reports.as_table(report, arguments.verbose)
+    if arguments.json:
+        return json.dumps(reports.as_object(report))
+    return reports.as_text(report, arguments.verbose)
+
+
+def _judge(arguments: argparse.Namespace) -> Report | RobotReport:
+    given = Sources(arguments, Scope.SUBSCRIPTION)
+    _refuse_conflicts(arguments, given)
     with ExitStack() as stack:
         if arguments.plot:  # a wrong name must show before the robot is driven, and not after
             recordings.require('rosbags', 'matplotlib')
             refuse_overwriting(arguments.bag, [arguments.plot])
             file_format = picture_format(arguments.plot)
             plot_path = stack.enter_context(replacing(arguments.plot))
+        is_cut_short = False
         if arguments.bag:
-            evidence = _play(arguments, settings, stack)
+            check = _play(arguments, given, stack)
         else:
-            with StopSignals() as signals, ros_context(['quat_euler']):
-                evidence = _listen(arguments, settings, signals)
-        for bug in evidence.bugs():
-            raise CommandError(f'{bug.text}\n{bug.details}')
-        report = evidence.report()
+            argv = ['quat_euler', *given.ros_arguments]
+            with StopSignals() as signals, ros_context(argv):
+                from quat_euler_node.cli.listening import Listener
+
+                with Listener('check', signals, given.use_sim_time) as listener:
+                    check = _listen(arguments, given, listener)
+            is_cut_short = bool(arguments.seconds) and signals.received()
+        if isinstance(check, InputCheck):
+            for bug in check.bugs():
+                raise CommandError(f'{bug.text}\n{bug.details}')
+        report = check.report()
+        if is_cut_short:
+            for each in report.inputs if isinstance(report, RobotReport) else [report]:
+                each.reasons[Reason.CUT_SHORT] = 'The check was stopped before --seconds were up.'
         if arguments.plot:
             from quat_euler_node.cli.plots.headings import draw
 
-            draw(report, evidence.heading()).savefig(plot_path, format=file_format)
-    print(as_json(report) if arguments.json else as_text(report))
-    return _STATUS[report.verdict]
+            assert isinstance(check, InputCheck) and isinstance(report, Report)
+            draw(report, check.checked.heading()).savefig(plot_path, format=file_format)
+    return report
 
 
-def _play(arguments: argparse.Namespace, settings: Settings, stack: ExitStack) -> Evidence:
+def _is_of_robot(arguments: argparse.Namespace, given: Sources) -> bool:
+    return arguments.all or len(given.chosen) > 1
+
+
+def _refuse_conflicts(arguments: argparse.Namespace, given: Sources) -> None:
+    convention = given.all[given.chosen[0]].convention
+    if 'relative_to' in given.flags:
+        raise CommandError(
+            'check judges a sensor, and not the angles between two. Leave out --relative-to; to '
+            'compare two headings, give --against')
+    if _is_of_robot(arguments, given):
+        for name in 'source', 'against', 'plot', 'parent_frame', 'child_frame':
+            if getattr(arguments, name):
+                raise CommandError(
+                    f'--{name.replace("_", "-")} is for one input. Choose that with --topic or '
+                    '--source, and leave out --all')
+        if arguments.all and arguments.topic:
+            raise CommandError('give --topic or --all, and not both')
+    elif arguments.against and convention in CODES:
+        raise CommandError(
+            f'--against compares headings, and convention {convention} has none. Use hab, '
+            'aviation or rpy')
+    if arguments.bag and not arguments.bag.exists():
+        raise CommandError(f'{arguments.bag} does not exist. For a live topic, give --topic')
+
+
+def _against(arguments: argparse.Namespace, given: Sources) -> list[str]:
+    return list(dict.fromkeys(map(given.source_or_topic, arguments.against)))
+
+
+def _start(arguments: argparse.Namespace, given: Sources, feed: Feed) -> InputCheck | RobotCheck:
+    if not _is_of_robot(arguments, given):
+        against = _against(arguments, given)
+        return InputCheck(feed, given.only(), given.all, against, bool(arguments.plot))
+    chosen = {name: given.all[name] for name in given.chosen}
+    if not arguments.all:
+        return RobotCheck(feed, chosen, None)
+    if '' in chosen and chosen[''].topic == Settings.topic and not chosen[''].parent_frame:
+        return RobotCheck(feed, {}, chosen[''])  # settings with no topic are for every one
+    return RobotCheck(feed, chosen, Settings().updated(given.flags))
+
+
+def _play(
+    arguments: argparse.Namespace, given: Sources, stack: ExitStack,
+) -> InputCheck | RobotCheck:
     bag = stack.enter_context(recordings.opened(arguments))
     from quat_euler_node.bags.player import Player
 
-    player = Player(bag, arguments.topic, settings, lambda _: None, keeps_evidence=True)
-    evidence = Evidence(player, topic_names(arguments.against), bool(arguments.plot))
-    recordings.play(bag, player, shows_progress=True, seconds=arguments.seconds or math.inf)
-    for problem in player.problems():
-        if problem.state is not State.DOUBTFUL:
-            print(f'{player.topic}: {problem.describe()}', file=sys.stderr)
-    player.refuse_nothing('there is nothing to check')
-    return evidence
+    player = Player(bag, skips_unreadable=_is_of_robot(arguments, given))
+    check = _start(arguments, given, player)
+    recordings.play(player, shows_progress=True, seconds=arguments.seconds or math.inf)
+    if isinstance(check, InputCheck):
+        own = player.inputs[0]
+        for problem in own.history.problems():
+            if not own.input.last and problem.state is not State.DOUBTFUL:
+                print(f'{own.topic}: {problem.describe()}', file=sys.stderr)
+        player.refuse_nothing(own, 'there is nothing to check')
+    return check
 
 
-def _listen(arguments: argparse.Namespace, settings: Settings, signals: StopSignals) -> Evidence:
-    """Listen to an input and its references until the verdict stands, or the time is up."""
-    from quat_euler_node.cli.listening import Listener, LiveFeed
+def _listen(
+    arguments: argparse.Namespace, given: Sources, listener: 'Listener',
+) -> InputCheck | RobotCheck:
+    """Listen until the time is up or, for one input, until its verdict stands."""
+    from quat_euler_node.ros.inputs.feed import LiveFeed
 
-    listener, topic = Listener('check', signals), arguments.topic
-    if not (topic or settings.parent_frame):
-        topic = listener.only_topic()
-    against = topic_names(arguments.against)
-    listener.await_references(against, topic_names([topic or '/tf'])[0], settings)
-    feed = LiveFeed(listener, settings.updated({'topic': topic or ''}))
-    try:
-        evidence = Evidence(feed, against, bool(arguments.plot))
-    except SettingError:
-        listener.node.destroy_node()
-        raise
-    source, next_judgement = feed.input, 0.0
+    against = _against(arguments, given)
+    if _is_of_robot(arguments, given):
+        listener.await_discovery()
+    else:
+        name = given.only()
+        if given.all[name].topic == Settings.topic and not given.all[name].parent_frame:
+            given.all[name] = replace(given.all[name], topic=listener.only_topic())
+        listener.await_references([a for a in against if a not in given.all], given.all[name])
+    listener.find_tf([given.all[name] for name in (*given.chosen, *against) if name in given.all])
+    feed = LiveFeed(listener.shared, tells_of_first=not _is_of_robot(arguments, given))
+    check, next_judgement = _start(arguments, given, feed), 0.0
 
     def tick() -> bool:
         nonlocal next_judgement
-        feed.tick(readout)
+        for line in feed.tick():
+            readout.note(line.text)
+        samples = sum(channel.input.counts.converted for channel in feed.channels)
+        if isinstance(check, RobotCheck):  # to judge them all would hold up their samples
+            readout.show(f'{samples:,} samples. Turn the robot left and right, and drive it.')
+            return False
+        source = check.checked.input
         if not source.counts.converted:
             readout.show(source.status.describe())
         if not source.counts.converted or monotonic() < next_judgement:
             return False
         next_judgement = monotonic() + _JUDGING_PERIOD
-        feed.survey()
-        report = evidence.report_so_far()
+        feed.look_for_topics()
+        report = check.report_so_far()
         readout.show(f'{source.counts.converted:,} samples, {_progress(report)}')
-        return report.is_final
+        return report.is_final and bool(report.findings or not arguments.seconds)
 
     with Readout(period=2.0, file=sys.stderr) as readout:
         listener.run(tick, arguments.seconds or (_SECONDS_AGAINST if against else _SECONDS))
-    if not source.counts.converted:
-        raise CommandError(f'{feed.topic} gave no sample: {source.status.describe()}')
+    if isinstance(check, InputCheck) and not check.checked.input.counts.converted:
+        status = check.checked.input.status
+        raise CommandError(f'{check.checked.channel.topic} gave no sample: {status.describe()}')
     feed.finish()
-    return evidence
+    return check
 
 
 def _progress(report: Report) -> str:
@@ -153,69 +230,3 @@ def _progress(report: Report) -> str:
     elif waiting:
         advice = 'Turn it left and right.'
     return f'{report.turning_seconds:.0f} s of turning. {advice}'
-
-
-def as_text(report: Report) -> str:
-    """Return the verdict, what it rests on, and the settings to add."""
-    texts = [
-        *(f'{finding.code.value}: {finding.text}' for finding in report.findings),
-        *report.evidence,
-        *report.notes,
-        *(f'Also: {doubt.describe()}' for doubt in report.doubts),
-        *(f'Hint: {hint}' for hint in report.hints),
-        *report.north,
-    ]
-    lines = [f'{report.topic}: {report.verdict.value}']
-    for text in texts:
-        lines.append(fill(
-            text, _WIDTH, initial_indent='  ', subsequent_indent='    ', break_on_hyphens=False))
-    if report.settings:
-        lines.append(f'Add to a command:    {" ".join(flags(report.settings))}')
-        lines.append(f'Add to ros2 launch:  {launch_arguments(report.settings)}')
-    return '\n'.join(lines)
-
-
-def as_json(report: Report) -> str:
-    """Return one object."""
-    return json.dumps({
-        'topic': report.topic,
-        'verdict': report.verdict.value,
-        'findings': [
-            {'kind': finding.code.value, 'text': finding.text} for finding in report.findings],
-        'settings': report.settings,
-        'arguments': flags(report.settings),
-        'heading_error_deg': _rounded(report.heading_error_deg),
-        'against': [_against(comparison) for comparison in report.against],
-        'evidence': report.evidence,
-        'notes': [*report.notes, *report.north],
-        'doubts': [doubt.describe() for doubt in report.doubts],
-        'hints': report.hints,
-    })
-
-
-def flags(settings: Mapping[str, object]) -> list[str]:
-    """Return settings as they are typed for a command."""
-    words = []
-    for name, value in settings.items():
-        flag = name.replace('_', '-')
-        if value is True:
-            words.append(f'--{flag}')
-        elif value is False:
-            words.append(f'--no-{flag}')
-        else:
-            words += [f'--{flag}', str(value)]
-    return words
-
-
-def _against(comparison: Comparison) -> dict[str, object]:
-    figures = {name: _rounded(value) for name, value in asdict(comparison.figures).items()}
-    return {
-        'topic': comparison.reference.topic, **figures,
-        'reference': comparison.reference.kind.value, 'outcome': comparison.outcome,
-        'times': comparison.time_base.name.lower()}
-
-
-def _rounded(value: float | None) -> float | None:
-    if value is None:
-        return None
-    return round(value, _DECIMALS) + 0.0  # adding zero turns -0.0 into 0.0

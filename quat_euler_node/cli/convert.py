@@ -5,11 +5,11 @@ import math
 import re
 import sys
 
-from quat_euler_node.cli.options import CommandError, add_settings, read_settings
+from quat_euler_node.cli.options import CommandError, add_settings, given_settings
 from quat_euler_node.cli.readout import UNITS
 from quat_euler_node.converter import Converter
 from quat_euler_node.core.quaternions import LENGTH_TOLERANCE
-from quat_euler_node.settings import Scope, parsing
+from quat_euler_node.settings import Scope, Settings, parsing
 
 # A label is followed by : in YAML and JSON, and by = where Python prints a message.
 _LABEL = re.compile(r"""["']?\b([a-z_]\w*)["']?\s*[:=]""")
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Print a line for each angle."""
-    settings = read_settings(arguments, Scope.CONVERTER)
+    settings = Settings().updated(given_settings(arguments, Scope.CONVERTER))
     typed = ' '.join(arguments.numbers)
     if typed in ('', '-'):
         if sys.stdin.isatty():

@@ -4,11 +4,13 @@ import argparse
 import math
 from typing import TYPE_CHECKING
 
-from quat_euler_node.cli.options import CommandError, add_settings, read_settings, seconds
+from quat_euler_node.cli import sources
+from quat_euler_node.cli.options import CommandError, seconds
 from quat_euler_node.cli.readout import Readout, format_angles
+from quat_euler_node.cli.sources import Sources
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
-from quat_euler_node.settings import Scope, SettingError, Settings
+from quat_euler_node.settings import Scope, Settings
 
 if TYPE_CHECKING:
     from quat_euler_node.cli.listening import Listener
@@ -20,34 +22,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--seconds', type=seconds, metavar='N',
         help='Stop after this long. Default: at Ctrl-C, or after a few for a list.')
-    add_settings(parser, Scope.SUBSCRIPTION)
+    sources.add_arguments(parser, Scope.SUBSCRIPTION)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Read or list until the time is up or a signal comes."""
-    settings = read_settings(
-        arguments, Scope.SUBSCRIPTION, degrees=True, topic=arguments.topic or '')
-    with StopSignals() as signals, ros_context(['quat_euler']):
+    given = Sources(arguments, Scope.SUBSCRIPTION, degrees=True)
+    settings = given.all[given.only()]
+    with StopSignals() as signals, ros_context(['quat_euler', *given.ros_arguments]):
         from quat_euler_node.cli.listening import DISCOVERY_SECONDS, Listener
 
-        listener = Listener('echo', signals)
-        if arguments.topic or settings.parent_frame:
-            _follow(listener, settings, arguments.seconds or math.inf)
-        else:
-            _list(listener, arguments.seconds or DISCOVERY_SECONDS)
+        with Listener('echo', signals, given.use_sim_time) as listener:
+            if settings.topic != Settings.topic or settings.parent_frame:
+                _follow(listener, given, arguments.seconds or math.inf)
+            else:
+                _list(listener, arguments.seconds or DISCOVERY_SECONDS)
 
 
-def _follow(listener: 'Listener', settings: Settings, duration: float) -> None:
-    try:
-        *references, stream = listener.with_references('', {'': settings})
-    except SettingError:
-        listener.node.destroy_node()
-        raise
+def _follow(listener: 'Listener', given: Sources, duration: float) -> None:
+    listener.find_tf(given.all.values())
+    *references, stream = listener.with_references(given.only(), given.all)
 
     def tick() -> None:
         for reference in references:  # the input itself tells of their problems
             reference.tick()
-        listener.tick([stream], readout)
+        listener.tick(stream, readout)
         readout.show(_describe(stream.input))
 
     with Readout() as readout:

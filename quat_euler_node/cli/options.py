@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import re
 from typing import Any, NoReturn
 
-from quat_euler_node.settings import SETTINGS, Scope, Settings, definitions, parsing
+from quat_euler_node.settings import SETTINGS, Scope, definitions, parsing
 
 _NEGATIVE = re.compile(r'-(\.?\d|inf|nan|--$)', re.IGNORECASE)
 _SWITCHES = {
@@ -57,13 +57,25 @@ def add_settings(parser: argparse.ArgumentParser, scope: Scope) -> None:
             parser.add_argument(flag, metavar='VALUE', help=setting.describe())
 
 
-def read_settings(arguments: argparse.Namespace, scope: Scope, **defaults: object) -> Settings:
-    """Return the settings that the flags give."""
+def given_settings(arguments: argparse.Namespace, scope: Scope) -> dict[str, object]:
+    """Return the values of the flags that were given."""
     values = {name: getattr(arguments, name) for name in definitions(scope)}
-    given = {name: value for name, value in values.items() if value is not None}
-    settings = Settings().updated(defaults | given)
-    settings.refuse_incomplete()
-    return settings
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def split_ros_arguments(argv: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Return our own words, and those from each --ros-args up to the next --."""
+    ours: list[str] = []
+    theirs: list[str] = []
+    words = ours
+    for word in argv:
+        if word == '--ros-args':
+            ours.append(word)  # so that a command that takes none says so
+            words = theirs
+        words.append(word)
+        if word == '--':
+            words = ours
+    return ours, theirs
 
 
 def seconds(text: str) -> float:

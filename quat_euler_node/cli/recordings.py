@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import import_module
-import math
 from pathlib import Path
 import re
 import shlex
 import signal
 import sys
 import sysconfig
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -74,16 +73,15 @@ def opened(arguments: argparse.Namespace) -> Iterator['Bag']:
         raise CommandError(error) from None
 
 
-def play(bag: 'Bag', player: 'Player', shows_progress: bool, seconds: float = math.inf) -> None:
+def play(player: 'Player', shows_progress: bool, **options: Any) -> None:
     """Play a recording, with a progress bar if standard error is a terminal."""
     from tqdm import tqdm
 
     if shows_progress and sys.stderr.isatty():
-        player.play(seconds, partial(
-            tqdm, total=bag.count(player.topic), unit=' messages', unit_scale=True, leave=False,
-            delay=PROGRESS_DELAY, file=unescaped(sys.stderr)))
-    else:
-        player.play(seconds)
+        options['with_progress'] = partial(
+            tqdm, total=player.count(), unit=' messages', unit_scale=True, leave=False,
+            delay=PROGRESS_DELAY, file=unescaped(sys.stderr))
+    player.play(**options)
 
 
 def require(*modules: str) -> None:

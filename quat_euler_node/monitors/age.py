@@ -49,7 +49,7 @@ class AgeMonitor(Monitor):
         self._new_delay = -math.inf  # the greatest since the last call
         self._last_delay = self._last_stamp = math.nan
         self._arrival_age = -math.inf  # the greatest of the latest samples
-        self._late_age = 0.0
+        self._late_age = self.worst = 0.0  # of the latest late sample, and of any
         self._late_calls = 0
         self._event = RecentEvent(RecentEvent.SHORT)
 
@@ -87,6 +87,7 @@ class AgeMonitor(Monitor):
         if is_late and has_samples:
             self._late_calls += 1
             self._late_age = self._arrival_age
+            self.worst = max(self.worst, self._late_age)
         if self._event.is_recent(self._late_calls, context.wall) or is_late:
             yield Problem(Code.LATE, State.LATE, (
                 f'Samples are up to {self._late_age:.1f} s old when they arrive. '

@@ -37,6 +37,7 @@ class Counts:
 
     converted: int = 0
     dropped: Counter[Code] = field(default_factory=Counter)
+    dropped_at_start: int = 0  # before the first valid one
     not_normalized: int = 0
     converted_at_drop: int = -1  # how many were converted before the last drop
     drop_advice: dict[Code, str] = field(default_factory=dict)  # where the source knows better

@@ -11,7 +11,7 @@ from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
 
 # A gap is longer than both of these. Scheduling and Wi-Fi cause shorter ones on healthy robots.
-_MIN_SECONDS, _MIN_PERIODS = 0.5, 10
+GAP_SECONDS, GAP_PERIODS = 0.5, 10
 
 # A stream is steady once this many groups of samples have come with no gap. One burst is not.
 _MIN_GROUPS = 3
@@ -66,10 +66,10 @@ class GapMonitor(Monitor):
         steady = self._steady
         if self._arrivals.is_sporadic:
             steady.clear()
-        elif steady and group.first - steady[-1].last > _MIN_SECONDS and len(steady) > 1:
+        elif steady and group.first - steady[-1].last > GAP_SECONDS and len(steady) > 1:
             samples = sum(each.count for each in steady) - steady[-1].count
             period = (steady[-1].first - steady[0].first) / samples
-            if group.first - steady[-1].last > _MIN_PERIODS * period:
+            if group.first - steady[-1].last > GAP_PERIODS * period:
                 if len(steady) >= _MIN_GROUPS:
                     self._undecided.append(_Silence(steady[-1].last, group, period))
                 steady.clear()
@@ -81,7 +81,7 @@ class GapMonitor(Monitor):
         if silence.after.count >= _CAUGHT_UP * expected:
             return
         listened = context.silence(silence.start, silence.after.first)
-        if listened > max(_MIN_SECONDS, _MIN_PERIODS * silence.period):
+        if listened > max(GAP_SECONDS, GAP_PERIODS * silence.period):
             self._count += 1
             self._latest = seconds
             self._longest = max(self._longest, seconds)

@@ -2,16 +2,20 @@
 
 from collections import deque
 from functools import cache
+import math
 
 import numpy as np
 
 from quat_euler_node.checks.references.timelines import Timeline
+from quat_euler_node.checks.report import Timing
 from quat_euler_node.checks.series import unwrapped
 from quat_euler_node.core.axes import axes_named
 from quat_euler_node.core.conventions import CONVENTIONS
 from quat_euler_node.core.quaternions import normalized, rotate
 from quat_euler_node.messages.batch import Batch
 from quat_euler_node.messages.fixes import Fix, FixReader
+from quat_euler_node.monitors.counts import Counts
+from quat_euler_node.monitors.gaps import GAP_PERIODS, GAP_SECONDS
 from quat_euler_node.monitors.monitor import Monitor
 from quat_euler_node.settings import Settings
 
@@ -129,6 +133,39 @@ class PoseRecorder(Monitor):
             self.poses.append((*position, *normalized(batch.last.quaternion)))
 
 
+class TimingRecorder(Monitor):
+    """Keeps the rate and the gaps of the valid samples, by their arrivals."""
+
+    def __init__(self, settings: Settings) -> None:
+        """Start empty."""
+        super().__init__(settings)
+        self.last = math.nan
+        self.longest = self._seconds = 0.0
+        self._gaps = 0
+        self._intervals = np.empty(0)  # the latest, which give the usual period
+
+    def observe(self, batch: Batch) -> None:
+        """Count the intervals that are far longer than usual."""
+        intervals = np.diff(batch.arrivals, prepend=self.last)
+        intervals, self.last = intervals[intervals >= 0], float(batch.arrivals[-1])
+        self._intervals = np.append(self._intervals[-_BLOCK:], intervals)
+        self._seconds += float(intervals.sum())
+        longest = float(intervals.max(initial=0))
+        self.longest = max(self.longest, longest)
+        if longest > GAP_SECONDS:
+            period = np.median(self._intervals)
+            self._gaps += int(np.sum(intervals > max(GAP_SECONDS, GAP_PERIODS * period)))
+
+    def summary(self, counts: Counts) -> Timing:
+        """Return the figures for a report."""
+        timing = Timing(counts.samples, counts.dropped.total(), gaps=self._gaps)
+        if self._seconds:
+            timing.rate_hz = (counts.converted - 1) / self._seconds
+        if self._gaps:
+            timing.longest_gap_s = self.longest
+        return timing
+
+
 class FixRecorder:
     """Keeps the latitude and the unwrapped longitude of a receiver's valid fixes."""
 
@@ -150,6 +187,15 @@ class FixRecorder:
             self._arrivals.append(arrival)
             if len(self._fixes) >= _BLOCK:
                 self.timeline()
+
+    def why_unusable(self) -> str:
+        """Say why its messages give nothing, or return '' if they give something."""
+        self.timeline()
+        if self.valid or not self.messages:
+            return ''
+        return (
+            f'None of its {self.messages:,} messages has a fix: their status says so, or they '
+            'hold no position.')
 
     def timeline(self) -> Timeline:
         """Return the fixes that have a new position."""

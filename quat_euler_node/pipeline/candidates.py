@@ -1,14 +1,15 @@
 """Which topics can serve as a reference, in a recording or on the ROS graph."""
 
 from collections.abc import Iterable, Iterator, Sequence
+import re
 from typing import NamedTuple
 
 from quat_euler_node.checks.references.timelines import ReferenceKind
-from quat_euler_node.messages.finding import is_orientation_type
+from quat_euler_node.messages.finding import is_corrected_imu, is_orientation_type
 from quat_euler_node.messages.fixes import is_fix_type
 from quat_euler_node.messages.layout import Layout
 from quat_euler_node.messages.schema import Struct
-from quat_euler_node.settings import SettingError, Settings
+from quat_euler_node.settings import AUTO, SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
 
 _DESCRIPTIONS = {
@@ -24,6 +25,10 @@ _PURPOSES = {
 
 # A hint names this many topics of one kind.
 _MAX_NAMED = 5
+
+# The name of a topic that says where the robot should be, and not where it is.
+_GOAL = re.compile(
+    r'(^|[/_])(goals?|initial_?pose|setpoints?|target|desired|waypoints?|lookahead|cmd)($|[/_])')
 
 
 class TopicType(NamedTuple):
@@ -102,9 +107,38 @@ class Candidates:
             'default settings can read.')
 
 
-def topic_names(words: Iterable[str]) -> list[str]:
-    """Return the topics as they were typed, each once and with a leading slash."""
-    return list(dict.fromkeys('/' + word.strip().lstrip('/') for word in words))
+def receivers(topics: Iterable[TopicType]) -> list[TopicType]:
+    """Return the topics that give a course over the ground."""
+    return [topic for topic in topics if topic.schema and is_fix_type(topic.schema)]
+
+
+def sort_out(
+    topics: Sequence[TopicType], settings: Settings,
+) -> tuple[list[str], dict[str, list[str]]]:
+    """Return the topics that may be a sensor's, and the other orientations by what they are."""
+    sensors: list[str] = []
+    left_out: dict[str, list[str]] = {}
+    names = {topic.name for topic in topics}
+    undefined = {topic.name for topic in topics if not topic.schema}
+    for name, schema in sorted({topic.name: topic.schema for topic in topics}.items()):
+        layout, kind = _layout(schema, settings), sensors
+        if schema and not (is_orientation_type(schema) or (layout and settings.order != AUTO)):
+            continue
+        if layout and layout.is_tf:
+            kind = left_out.setdefault('as TF needs --parent-frame and --child-frame', [])
+        elif _GOAL.search(name) or (layout and _is_list(layout)):
+            kind = left_out.setdefault('as goals or lists of poses', [])
+        elif is_corrected_imu(name, names):
+            kind = left_out.setdefault("as this node's own output", [])
+        elif name in undefined and len(undefined) > _MAX_NAMED:
+            kind = left_out.setdefault('as the definitions of their types were not found', [])
+        kind.append(name)
+    return sensors, left_out
+
+
+def _is_list(layout: Layout) -> bool:
+    """Return whether it is a plan, or a cloud of particles."""
+    return any(isinstance(step, int) for step in layout.path)
 
 
 def _own_kind(schema: Struct | None, settings: Settings) -> ReferenceKind | None:
@@ -118,9 +152,7 @@ def _kind(schema: Struct | None) -> ReferenceKind | None:
     if schema and is_fix_type(schema):
         return ReferenceKind.GNSS
     layout = _layout(schema, Settings())
-    if not layout or layout.is_tf or not is_orientation_type(layout.schema):
-        return None
-    if any(isinstance(step, int) for step in layout.path):  # a plan or a cloud of particles
+    if not layout or layout.is_tf or not is_orientation_type(layout.schema) or _is_list(layout):
         return None
     return ReferenceKind.ORIENTATION
 

@@ -1,167 +1,151 @@
 """Gathering what `check` needs to know of one input, in the same way live and recorded."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from quat_euler_node.checks.mount import axes_hints, mount_hints
-from quat_euler_node.checks.references.combine import combine, compare_all
-from quat_euler_node.checks.references.timelines import Heading, Reference, ReferenceKind
-from quat_euler_node.checks.report import Report
+from quat_euler_node.checks.references.combine import as_reference, combine
+from quat_euler_node.checks.references.timelines import Heading, Reference
+from quat_euler_node.checks.report import Comparison, Reason, Report
 from quat_euler_node.core.conventions import NAMED
 from quat_euler_node.frames.buffer import Buffer
-from quat_euler_node.monitors.counts import Counts, DropMonitor
-from quat_euler_node.monitors.monitor import Context
+from quat_euler_node.monitors.counts import DROPS
+from quat_euler_node.monitors.status import History
 from quat_euler_node.monitors.timelines import (
     FixRecorder,
     HeadingRecorder,
     PoseRecorder,
-    TrackRecorder,
+    TimingRecorder,
 )
-from quat_euler_node.pipeline.candidates import Candidate, Candidates, TopicType
+from quat_euler_node.pipeline.candidates import TopicType
 from quat_euler_node.pipeline.input import Input
-from quat_euler_node.problems import Code, Problem
+from quat_euler_node.pipeline.live import LiveInput
+from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.settings import Settings
 
+# More invalid samples than this share of those after the first valid one are a finding.
+MAX_INVALID_SHARE = 0.05
 
-class Feed(Protocol):
-    """An input and the topics beside it, on the ROS graph or in a recording."""
 
-    @property
-    def topic(self) -> str:
-        """The name of the input's topic."""
+class Channel(Protocol):
+    """One input of a feed. It keeps its evidence."""
 
-    @property
-    def input(self) -> Input:
-        """The input. It keeps its evidence."""
+    topic: str
+    input: Input
+    history: History
 
-    def topics(self) -> Iterable[TopicType]:
-        """Return the topics that have messages, or a publisher."""
-
-    def add_reference(self, settings: Settings) -> Input:
-        """Return an input that will be given the messages of `settings.topic`."""
-
-    def add_fixes(self, topic: TopicType, recorder: FixRecorder) -> None:
-        """Have a receiver's messages given to a recorder."""
-
-    def problems(self) -> list[Problem]:
-        """Return every problem of the input that held at some time."""
+    def why_empty(self) -> str:
+        """Say why it could not be read or has given no sample, if more is known than drops."""
 
     def static_tf(self) -> Buffer:
         """Return the static transforms, as far as they are known."""
 
 
-class _Witness(NamedTuple):
-    """A reference, and what keeps its samples."""
+class Feed(Protocol):
+    """The topics on the ROS graph or in a recording. Ask for them before the first message."""
 
-    candidate: Candidate
-    recorder: HeadingRecorder | TrackRecorder | FixRecorder
-    counts: Counts | None = None  # of another orientation topic
+    def topics(self) -> Iterable[TopicType]:
+        """Return the topics that have messages, or a publisher."""
 
-    def reference(self) -> Reference:
-        return Reference(self.candidate.topic.name, self.candidate.kind, self.recorder.timeline())
+    def add_input(self, settings: Settings) -> Channel:
+        """Return an input that will be given its messages, or raise SettingError."""
 
-    def why_unusable(self) -> str:
-        """Say why it has given nothing, or return '' if it has given something."""
-        if isinstance(self.recorder, FixRecorder):
-            self.recorder.timeline()
-            if self.recorder.messages and not self.recorder.valid:
-                return (
-                    f'None of its {self.recorder.messages:,} messages has a fix: their status '
-                    'says so, or they hold no position.')
-        elif self.counts and self.counts.dropped and not self.counts.converted:
-            drops = DropMonitor(Settings(), self.counts).problems(Context(now=0.0))
-            return ' '.join(['It has no valid sample.', *(drop.text for drop in drops)])
-        return ''
+    def add_fixes(self, topic: TopicType, recorder: FixRecorder) -> None:
+        """Have a receiver's messages given to a recorder."""
 
 
 class Evidence:
-    """Keeps what a feed gives, and makes the report from it."""
+    """Keeps what one input gives, and makes its report."""
 
-    def __init__(self, feed: Feed, against: Sequence[str], keeps_heading: bool) -> None:
-        """
-        Ask the feed for the references. Do this before it gives its first message.
-
-        :raise SettingError: for a reference that cannot serve, listing those that can.
-        """
-        self._feed, self._input = feed, feed.input
+    def __init__(self, channel: Channel, source: str, keeps_heading: bool) -> None:
+        """Start with nothing. `source` is its name in a parameter file, or blank."""
+        self.channel, self.input, self.source = channel, channel.input, source
+        self.name = channel.topic  # in a sentence
+        settings = self.input.settings
+        if source and (settings.child_frame or settings.field):  # one of several on its topic
+            self.name = source
+        self._poses, self.timing = PoseRecorder(settings), TimingRecorder(settings)
+        self.input.pipeline.monitors += [self._poses, self.timing]
         self._heading: HeadingRecorder | None = None
-        if (against or keeps_heading) and self._input.settings.convention in NAMED:
-            self._heading = HeadingRecorder(self._input.settings)
-            self._input.pipeline.monitors.append(self._heading)
-        self._poses = PoseRecorder(self._input.settings)
-        self._input.pipeline.monitors.append(self._poses)
-        self._inputs = [self._input]
-        self._witnesses = [self._follow(each) for each in self._candidates().choose(against)]
+        if keeps_heading and settings.convention in NAMED:
+            self._heading = HeadingRecorder(settings)
+            self.input.pipeline.monitors.append(self._heading)
 
     def heading(self) -> Heading | None:
-        """Return the input's heading so far, if that is kept."""
+        """Return the heading so far, if that is kept."""
         if not self._heading:
             return None
-        settings, axes = self._input.settings, self._input.calibration.axes
-        if settings.inverse or any(self._input.converter.settings.mount_rpy_deg):
+        settings, axes = self.input.settings, self.input.calibration.axes
+        if settings.inverse or any(self.input.converter.settings.mount_rpy_deg):
             axes = ''
         return Heading(
-            self._feed.topic, self._heading.timeline(), NAMED[settings.convention],
+            self.name, self._heading.timeline(), NAMED[settings.convention],
             settings.heading_offset_deg, settings.tare, axes)
+
+    def reference(self, own: Report) -> Reference:
+        """Return the heading for others to compare with. `own` is its own report."""
+        assert self._heading, 'keeps_heading was set'
+        return as_reference(self.channel.topic, self.name, self._heading.timeline(), own)
 
     def bugs(self) -> list[Problem]:
         """Return the errors in the checks themselves. After one, no verdict can be trusted."""
-        return [problem for source in self._inputs for problem in source.guard.problems()]
+        return self.input.guard.problems()
 
-    def report_so_far(self) -> Report:
-        """Judge the input by itself, and by each reference."""
-        own, heading, against = self._input.consistency.report(), self.heading(), []
-        problems = self._feed.problems()
-        not_unit = [problem for problem in problems if problem.code is Code.NOT_UNIT]
+    def why_unusable(self) -> str:
+        """Say why there is nothing to judge, or return '' if there is something."""
+        reason = self.channel.why_empty()
+        if reason or self.input.counts.converted:
+            return reason
+        return ' '.join(['It has no valid sample.', *self._drops()])
+
+    def own_report(self) -> Report:
+        """Judge the input by its own gyro and gravity."""
+        not_unit = [p for p in self.channel.history.problems() if p.code is Code.NOT_UNIT]
         if not_unit:  # what the gyro and gravity seem to show is only its effect
-            own = Report(not_unit, is_final=True)
-            problems = [problem for problem in problems if problem not in not_unit]
-        if heading:
-            references = [witness.reference() for witness in self._witnesses]
-            against = compare_all(heading, references, own)
-        return combine(own, against, problems)
+            return Report(not_unit, is_final=True)
+        return self.input.consistency.report()
 
-    def report(self) -> Report:
-        """
-        Return the final report, with its hints. A sample must have come.
-
-        :raise SettingError: for a reference whose messages are all invalid.
-        """
-        for witness in self._witnesses:
-            reason = witness.why_unusable()
-            if reason:
-                raise self._candidates().refusal(witness.candidate.topic.name, reason)
-        report, source = self.report_so_far(), self._input
-        assert source.last, 'a sample has come'
-        report.topic = self._feed.topic
-        axes, view = source.calibration.axes, source.last.view
-        report.hints = axes_hints(self._poses.poses, axes) or mount_hints(
-            report.up_in_sensor, axes, source.converter.settings.mount_rpy_deg,
-            view.sensor or view.frame, self._feed.static_tf())
-        if report.hints and 'heading_offset_deg' in report.settings:
-            report.hints.append(
-                'A mount can change the heading. So set the mount first, and then check the '
-                'offset again.')
-        if not self._witnesses and source.settings.convention in NAMED:
-            report.hints += self._candidates().hints()
+    def report(self, own: Report, against: Sequence[Comparison]) -> Report:
+        """Return all that is known of the input so far."""
+        problems = [p for p in self.channel.history.problems() if p not in own.findings]
+        report = combine(own, against, [*self._dropouts(), *self._lateness(), *problems])
+        report.topic, report.source = self.channel.topic, self.source
+        report.timing = self.timing.summary(self.input.counts)
+        status = self.input.status
+        has_died = status.state.is_silent or any(
+            problem.code is Code.NO_VALID_SAMPLE for problem in status.problems)
+        if has_died and self.input.is_live:
+            report.reasons[Reason.STOPPED] = f'At the end of the check it was {status.describe()}'
         return report
 
-    def _candidates(self) -> Candidates:
-        return Candidates(self._feed.topics(), self._feed.topic, self._input.settings)
+    def add_hints(self, report: Report) -> None:
+        """Add the hints on axes and mount, which are too slow for a report that is not final."""
+        source = self.input
+        assert source.last, 'a sample has come'
+        axes, view = source.calibration.axes, source.last.view
+        hints = axes_hints(self._poses.poses, axes) or mount_hints(
+            report.up_in_sensor, axes, source.converter.settings.mount_rpy_deg,
+            view.sensor or view.frame, self.channel.static_tf())
+        if hints and ('heading_offset_deg' in report.settings or report.hints):
+            hints.append(
+                'A mount can change the heading. So set the mount first, and then check the '
+                'offset again.')
+        report.hints += hints
 
-    def _follow(self, candidate: Candidate) -> _Witness:
-        if candidate.kind is ReferenceKind.GNSS:
-            fixes = FixRecorder()
-            self._feed.add_fixes(candidate.topic, fixes)
-            return _Witness(candidate, fixes)
-        if candidate.kind is ReferenceKind.OWN_TRACK:
-            track = TrackRecorder(self._input.settings)
-            self._input.pipeline.monitors.append(track)
-            return _Witness(candidate, track)
-        # A localizer may be silent while the robot stands, which is no fault here.
-        settings = Settings().updated(
-            {'topic': candidate.topic.name, 'check': False, 'max_age': 'none'})
-        source, heading = self._feed.add_reference(settings), HeadingRecorder(settings)
-        source.pipeline.monitors.append(heading)
-        self._inputs.append(source)
-        return _Witness(candidate, heading, source.counts)
+    def _drops(self) -> list[str]:
+        return [p.text for p in self.channel.history.problems() if p.code in DROPS]
+
+    def _dropouts(self) -> Iterable[Problem]:
+        counts = self.input.counts
+        invalid = counts.dropped.total() - counts.dropped_at_start
+        total = counts.converted - 1 + invalid
+        if invalid and invalid > MAX_INVALID_SHARE * total:
+            text = f'{invalid / total:.0%} of the samples after the first valid one are invalid:'
+            yield Problem(Code.DROPOUTS, State.DROPPING, ' '.join([text, *self._drops()]))
+
+    def _lateness(self) -> Iterable[Problem]:
+        source, max_age = self.input, self.input.settings.max_age
+        if isinstance(source, LiveInput) and source.age.worst and not isinstance(max_age, str):
+            yield Problem(Code.LIMIT, State.LATE, (
+                f'Samples were up to {source.age.worst:.2f} s old when they arrived, and max_age '
+                f'is {max_age:g}.'), limit='max_age')

@@ -65,7 +65,7 @@ class Input:
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
         listener: TransformListener | None = None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
+        worker: Executor | None = None,
     ) -> None:
         """
         Hand each sample to `sink`.
@@ -104,7 +104,7 @@ class Input:
             kind(settings) for name, kind in LIMITS.items() if getattr(settings, name) != NONE]
         if (keeps_evidence or not self.is_live) and not isinstance(settings.max_age, str):
             pipeline.monitors.append(limits.GapLimitMonitor(settings))
-        pipeline.monitors += [LengthMonitor(settings, self.counts), *extra_monitors]
+        pipeline.monitors.append(LengthMonitor(settings, self.counts))
         # The pipeline's monitors see the valid samples. These go by counters instead, and are
         # asked even before a valid sample has come.
         self._counter_monitors: list[Monitor] = [DropMonitor(settings, self.counts)]

@@ -10,7 +10,7 @@ from quat_euler_node.monitors.age import AgeMonitor
 from quat_euler_node.monitors.arrivals import GROUP_SECONDS, ArrivalHistory
 from quat_euler_node.monitors.gaps import GapMonitor
 from quat_euler_node.monitors.latch import Latch
-from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.monitors.rate import RateMonitor
 from quat_euler_node.monitors.silence import SilenceMonitor, ValidSampleMonitor
 from quat_euler_node.monitors.status import Status
@@ -28,11 +28,11 @@ class LiveInput(Input):
     def __init__(
         self, settings: Settings, sink: Callable[[Sample], None], clock: Clock,
         listener: TransformListener | None = None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
+        worker: Executor | None = None,
         explain: Callable[[], Problem | None] = lambda: None,
     ) -> None:
         """Take the same as an Input, and what may know of a reason for silence outside of it."""
-        super().__init__(settings, sink, clock, listener, keeps_evidence, extra_monitors, worker)
+        super().__init__(settings, sink, clock, listener, keeps_evidence, worker)
         self.arrivals = ArrivalHistory(settings)
         self.pipeline.on_drop = self.arrivals.add
         self.rate = RateMonitor(settings, self.arrivals)

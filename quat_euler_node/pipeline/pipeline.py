@@ -114,6 +114,8 @@ class Pipeline:
     def drop(self, code: Code, advice: str = '') -> None:
         """Count a sample that cannot be converted. `advice` replaces the usual advice."""
         self.counts.dropped[code] += 1
+        if not self.counts.converted:
+            self.counts.dropped_at_start += 1
         self.counts.drop_advice[code] = advice
         self.counts.converted_at_drop = self.counts.converted
         self.on_drop(self._clock.now())

@@ -23,7 +23,7 @@ from quat_euler_node.ros.inputs.stream import Stream
 from quat_euler_node.ros.outputs.diagnostics import Diagnostics
 from quat_euler_node.ros.outputs.fault import REPEAT_PERIOD
 from quat_euler_node.ros.outputs.topics import OutputContext, Outputs
-from quat_euler_node.ros.parameters import Inputs, Parameters
+from quat_euler_node.ros.parameters import Parameters
 from quat_euler_node.ros.respawn import Respawn
 from quat_euler_node.ros.runtime.internals import parameter_overrides
 from quat_euler_node.ros.runtime.outbox import Outbox
@@ -32,6 +32,7 @@ from quat_euler_node.ros.runtime.subscribers import SubscriberTypes
 from quat_euler_node.ros.services import offer_services
 from quat_euler_node.settings import USE_SIM_TIME, SettingError, Settings
 from quat_euler_node.settings.files import repeated_values
+from quat_euler_node.settings.sources import Inputs
 
 # To ask the graph about publishers is slow. Without a reason, a tick does it for this many inputs.
 _LOOKUPS = 2

@@ -7,17 +7,8 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from quat_euler_node.settings import (
-    SETTINGS,
-    Scope,
-    SettingError,
-    Settings,
-    definitions,
-    describe_unknown,
-)
-
-# Each input's settings, by the prefix of its parameters: '' for the only one, else 'imu.'.
-Inputs = dict[str, Settings]
+from quat_euler_node.settings import SETTINGS, Scope, SettingError, Settings, definitions
+from quat_euler_node.settings.sources import Inputs, explain_unknown, resolve_sources
 
 _PER_SOURCE = definitions(Scope.SOURCE)
 
@@ -38,14 +29,15 @@ class Parameters:
         self._given = {name: value for name, value in overrides.items() if value is not None}
         self.changes: dict[str, Any] = {}  # the values that were set while the node ran
         self._is_echoing = False
-        top, self.inputs = _resolve(self._given)
+        top, self.inputs = resolve_sources(self._given)
 
         self._declare('', top, Scope.NODE)
         for prefix in filter(None, self.inputs):
             self._declare(prefix, self.inputs[prefix], Scope.SOURCE)
         for name in overrides:
             if not node.has_parameter(name):
-                node.get_logger().warning(f'ignoring a parameter: {self._explain_unknown(name)}')
+                reason = explain_unknown(name, self.inputs)
+                node.get_logger().warning(f'ignoring a parameter: {reason}')
         node.add_on_set_parameters_callback(self._on_set)
 
     def _declare(self, prefix: str, settings: Settings, scope: Scope) -> None:
@@ -56,24 +48,11 @@ class Parameters:
                 read_only=not setting.live, dynamic_typing=setting.live)
             self._node.declare_parameter(prefix + name, _for_ros(value), descriptor, True)
 
-    def _explain_unknown(self, name: str) -> str:
-        source, dot, rest = name.partition('.')
-        if source == 'qos_overrides':
-            return (
-                f'{name} has no effect on this node. Set reliability for the input, and depth for '
-                'its queue and those of the angles. The outputs are always reliable, which suits '
-                'best-effort subscribers too')
-        if rest in _PER_SOURCE and source + dot not in self.inputs:
-            return f'{name} is for a source that is not listed; add {source} to sources'
-        if dot and source + dot in self.inputs:
-            return describe_unknown(name, [source + dot + own for own in _PER_SOURCE])
-        return describe_unknown(name, [*SETTINGS, 'use_sim_time'])
-
     def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
         changes = {p.name: p.value for p in parameters if p.name.rpartition('.')[2] in SETTINGS}
         if changes and not self._is_echoing:
             try:
-                _, self.inputs = _resolve(self._given | changes)
+                _, self.inputs = resolve_sources(self._given | changes)
             except SettingError as error:
                 return SetParametersResult(successful=False, reason=str(error))
             self._given |= changes
@@ -94,17 +73,6 @@ class Parameters:
                 if name in _PER_SOURCE and prefix + name not in self._given])
         finally:
             self._is_echoing = False
-
-
-def _resolve(given: Mapping[str, Any]) -> tuple[Settings, Inputs]:
-    """Return the top-level settings, and each input's."""
-    top = Settings().updated({name: given[name] for name in SETTINGS if name in given})
-    inputs = {}
-    for prefix in [f'{source}.' for source in top.sources] or ['']:
-        own = {name: given[prefix + name] for name in _PER_SOURCE if prefix + name in given}
-        inputs[prefix] = top.updated(own, prefix=prefix)
-        inputs[prefix].refuse_incomplete(prefix)
-    return top, inputs
 
 
 def _for_ros(value: Any) -> Any:

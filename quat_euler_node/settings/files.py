@@ -15,7 +15,14 @@ from quat_euler_node.settings.table import SettingError
 MAX_BYTES, MAX_LEVELS, MAX_VALUES = 1_000_000, 32, 100_000
 
 _TOO_DEEP = f'is nested deeper than the limit of {MAX_LEVELS} levels'
-_Loader = getattr(yaml, 'CBaseLoader', yaml.BaseLoader)
+_BaseLoader: Any = getattr(yaml, 'CBaseLoader', yaml.BaseLoader)
+
+
+class _Loader(_BaseLoader):
+    """Reads a mapping as a tuple of pairs, because rcl merges the keys that are repeated."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> tuple[Any, ...]:
+        return tuple(self.construct_pairs(node, deep))
 
 
 class LimitError(SettingError):
@@ -67,19 +74,23 @@ def repeated_values(argv: Sequence[str], node: str) -> dict[str, Any]:
     """
     seen: set[str] = set()
     repeated: dict[str, Any] = {}
+    for values in command_line_values(argv, node):
+        repeated |= {name: value for name, value in values.items() if name in seen}
+        seen.update(values)
+    return repeated
+
+
+def command_line_values(argv: Sequence[str], node: str) -> Iterator[dict[str, Any]]:
+    """Yield what each --params-file and each -p gives a node, as text."""
     for flag, argument in pairwise(argv):
-        values = {}
-        with suppress(SettingError, yaml.YAMLError):  # rcl took it, and has the last word
+        with suppress(SettingError, yaml.YAMLError):  # rcl has the last word on these
             if flag == '--params-file':
-                values = values_for(read_sections(argument), node)
+                yield values_for(read_sections(argument), node)
             elif flag in ('-p', '--param'):
                 target, _, text = argument.partition(':=')
                 owner, _, name = target.rpartition(':')
                 section = {name: _load(text, name)}
-                values = values_for({'/' + (owner or '**').lstrip('/'): section}, node)
-        repeated |= {name: value for name, value in values.items() if name in seen}
-        seen.update(values)
-    return repeated
+                yield values_for({'/' + (owner or '**').lstrip('/'): section}, node)
 
 
 def refuse_oversized(argv: Sequence[str]) -> None:
@@ -139,8 +150,8 @@ def _measure(text: bytes | str, what: str) -> None:
 
 
 def _leaves(tree: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    if isinstance(tree, dict):
-        for key, value in tree.items():
-            yield from _leaves(value, (*keys, key))
+    if isinstance(tree, tuple):
+        for key, value in tree:
+            yield from _leaves(value, (*keys, str(key)))
     else:
         yield keys, tree

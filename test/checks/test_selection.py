@@ -192,7 +192,6 @@ def test_too_little_evidence_is_undecided_and_says_what_it_did_find(run, reason,
     result = judged(run)
     assert (list(result.verdict.reasons), result.doubts, result.kinds) == ([reason], {}, set())
     assert words in result.text and result.verdict.evidence
-    assert not result.verdict.is_heading_confirmed
 
 
 @pytest.mark.parametrize(('seconds', 'result'), [(2.8, 'undecided'), (3.2, 'consistent')])
@@ -220,7 +219,7 @@ def test_the_caveats_of_a_sensor_that_passes():
     flat, hand, odometry = judged(FLAT), judged(HAND), judged(turning(0.5, 31), is_imu=False)
     assert 'hardly tilted' in flat.text and 'hardly tilted' not in hand.text
     assert 'would not show in 14 s' in flat.text and 'slow drift' not in odometry.text
-    assert 'has no acceleration' in odometry.text and hand.verdict.is_heading_confirmed
+    assert 'has no acceleration' in odometry.text and hand.verdict.verdict.value == 'consistent'
 
 
 def test_up_in_the_sensor_is_given_unless_it_is_in_doubt():

@@ -23,10 +23,13 @@ def bag(tmp_path):
     return write
 
 
-def test_a_healthy_sensor_is_consistent_and_the_limits_are_said(cli, bag):
-    result = cli('check', bag())
-    assert (result.status, result.err) == (0, '')
-    assert result.out.startswith('/imu: consistent\n') and 'where north is' in result.out
+def test_a_healthy_sensor_gets_two_lines_and_the_caveats_only_if_asked(cli, bag):
+    path = bag()
+    result = cli('check', path)
+    assert (result.status, result.err, result.out.count('\n')) == (0, '', 2)
+    assert result.out.startswith('/imu: consistent\n  50 Hz. ')
+    for flag in '--verbose', '--json':
+        assert 'where north is' in cli('check', path, flag).out
 
 
 def test_a_sensor_at_rest_is_undecided(cli, bag):

@@ -43,7 +43,8 @@ class Recorded:
     def __init__(self, kind, **values):
         settings = Settings().updated({'check': False, **values})
         self.recorder, self._clock = kind(settings), FakeClock(499.0)
-        self._input = Input(settings, lambda _: None, self._clock, extra_monitors=[self.recorder])
+        self._input = Input(settings, lambda _: None, self._clock)
+        self._input.pipeline.monitors.append(self.recorder)
         self._input.topic.attach(reader(PoseStamped, settings))
 
     def feed(self, *messages):

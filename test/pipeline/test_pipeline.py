@@ -40,7 +40,8 @@ class Spy(Monitor):
 
 def spied(*messages):
     spy = Spy()
-    source = Input(Settings(), id, FakeClock(), extra_monitors=[spy])
+    source = Input(Settings(), id, FakeClock())
+    source.pipeline.monitors.append(spy)
     source.topic.attach(reader(Imu, source.settings))
     for message in messages:
         source.topic.feed(message)
@@ -81,7 +82,8 @@ def test_a_new_series_has_no_revolutions_but_a_stray_stamp_keeps_them(samples, e
 
 def test_with_no_stamps_it_is_the_arrivals_that_go_back():
     spy, clock = Spy(), FakeClock()
-    source = Input(Settings(), id, clock, extra_monitors=[spy])
+    source = Input(Settings(), id, clock)
+    source.pipeline.monitors.append(spy)
     source.topic.attach(reader(Imu, source.settings))
     for clock.time in 8, 9, 3, 4:
         source.topic.feed(packed_imu())
@@ -90,7 +92,8 @@ def test_with_no_stamps_it_is_the_arrivals_that_go_back():
 
 def test_a_new_type_starts_a_new_batch():
     spy = Spy()
-    source = Input(Settings(), id, FakeClock(), extra_monitors=[spy])
+    source = Input(Settings(), id, FakeClock())
+    source.pipeline.monitors.append(spy)
     for _ in range(2):
         source.topic.attach(reader(Imu, source.settings))
         source.topic.feed(packed_imu())

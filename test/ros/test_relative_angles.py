@@ -114,8 +114,8 @@ def test_a_recorded_reference_may_be_a_source_with_its_own_settings(tmp_path):
     base = Settings(parent_frame='odom', child_frame='base', heading_offset_deg=5)
     with ExitStack() as stack:
         bag = Bag(recording.write(tmp_path / 'bag'), stack, False, [])
-        player = Player(bag, '/arm', Settings(relative_to='base', degrees=True), samples.append)
-        player.follow_references('arm', {'base': base})
+        player, arm = Player(bag), Settings(topic='/arm', relative_to='base', degrees=True)
+        player.add_source('arm', {'arm': arm, 'base': base}, samples.append)
         player.play()
     assert [sample.angles[0] for sample in samples] == pytest.approx([25] * 145)
 

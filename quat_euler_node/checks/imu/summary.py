@@ -135,7 +135,6 @@ class _Summary:
         if not report.findings:
             self._say_why_it_cannot_pass()
         if report.verdict is Verdict.CONSISTENT:
-            report.is_heading_confirmed = True
             self._say_what_was_not_seen()
         if report.turning_seconds >= FINAL_TURNING_SECONDS:
             may_change = bool(report.reasons) or self._is_sliding()

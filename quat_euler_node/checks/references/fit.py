@@ -83,6 +83,16 @@ class Line(NamedTuple):
         return lowest > 1 + SCALE_TOLERANCE or highest < 1 - SCALE_TOLERANCE
 
     @property
+    def slopes(self) -> tuple[float, float]:
+        """Those of each one's turns regressed on the other's. Their product is Pearson's r²."""
+        covariance = (1 - self.misfit) * math.sin(2 * self.direction) / 2
+        if not covariance:
+            return 0.0, 0.0
+        sine, cosine = math.sin(self.direction) ** 2, math.cos(self.direction) ** 2
+        along_x, along_y = cosine + self.misfit * sine, sine + self.misfit * cosine
+        return covariance / along_x, covariance / along_y
+
+    @property
     def scale(self) -> float:
         """The degrees that the heading turns for one of the reference's."""
         return math.tan(self.direction)

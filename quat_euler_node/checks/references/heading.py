@@ -81,7 +81,7 @@ def compare_with_heading(
     is_alike = scatter < COPY_DEG and np.ptp(fit.pair.values[:, 0]) >= MIN_TURN_DEG
     if is_alike or heading.timeline.fingerprints.are_shared(reference.timeline.fingerprints):
         comparison.is_copy = True
-        comparison.caveats.append(
+        comparison.advice.append(
             f'One of {heading.topic} and {name} copies the other, or both copy one source, so '
             'their agreement proves nothing. Compare with an independent sensor.')
     elif max(fit.line.turned_deg) < MIN_TURN_DEG:

@@ -110,6 +110,9 @@ class Reference:
     topic: str
     kind: ReferenceKind
     timeline: Timeline
+    label: str = ''  # the name of a source, if its topic does not tell it from others
+    is_faulty: bool = False  # its own gyro or gravity speaks against its heading
+    has_true_gyro: bool = False  # and here they speak for it
 
     @property
     def name(self) -> str:
@@ -118,7 +121,7 @@ class Reference:
             return f'the course of {self.topic}'
         if self.kind is ReferenceKind.OWN_TRACK:
             return 'its own track'
-        return self.topic
+        return self.label or self.topic
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from quat_euler_node.messages.readers import BytesReader
 from quat_euler_node.messages.sample import Sample
 from quat_euler_node.monitors.log import LogLine
 from quat_euler_node.monitors.losses import LossMonitor
-from quat_euler_node.monitors.monitor import Context, Monitor
+from quat_euler_node.monitors.monitor import Context
 from quat_euler_node.pipeline.live import LiveInput
 from quat_euler_node.problems import Code, Problem, State
 from quat_euler_node.ros.inputs.context import NodeContext
@@ -29,7 +29,7 @@ class Stream:
     def __init__(
         self, shared: NodeContext, settings: Settings, sink: Callable[[Sample], None],
         latch: Callable[[], None] = lambda: None, keeps_evidence: bool = False,
-        extra_monitors: Iterable[Monitor] = (), worker: Executor | None = None,
+        worker: Executor | None = None,
     ) -> None:
         """Hand each sample to `sink`, from the first `tick` on. Call `latch` if it is latched."""
         self._clock, self._tf = shared.clock, shared.trees.of(settings)
@@ -38,7 +38,7 @@ class Stream:
         if self._is_chain:
             sink = self._take_from_chain
         self.input = LiveInput(
-            settings, sink, self._clock, self._tf.listener, keeps_evidence, extra_monitors, worker,
+            settings, sink, self._clock, self._tf.listener, keeps_evidence, worker,
             self._explain_silence)
         if self._is_chain:
             self.matcher = self._tf.dynamic

@@ -95,19 +95,26 @@ class TfInputs:
         """Start with none."""
         self._node, self._clock = node, clock
         self._trees: dict[tuple[str, str, int], TfInput] = {}
+        self.elsewhere: dict[str, str] = {}  # by an input's topic, what it reads in place of /tf
 
     def of(self, settings: Settings) -> TfInput:
         """Return the tree for an input: /tf, or the topic that one with parent_frame names."""
         node, topic = self._node, settings.topic
         is_given = topic != Settings.topic or _is_remapped(node, topic)
         if not (settings.parent_frame and is_given):
-            topic = TF
+            topic = self.elsewhere.get(topic, TF)
         if not settings.parent_frame:  # its reliability and depth are meant for its own topic
             settings = Settings()
         key = node.resolve_topic_name(topic), settings.reliability, settings.depth
         if key not in self._trees:
             self._trees[key] = TfInput(node, self._clock, topic, settings)
         return self._trees[key]
+
+
+def tf_beside(topic: str) -> list[str]:
+    """Return the TF topic of each namespace that a topic is in, the innermost first."""
+    parts = topic.split('/')
+    return ['/'.join(parts[:count]) + TF for count in range(len(parts) - 1, 1, -1)]
 
 
 def _static_twin(node: Node, topic: str) -> str:

@@ -71,7 +71,7 @@ def test_only_a_receiver_shows_north():
     track, fix = judged(own_track(), receiver('/fix', 50), offset=20)
     assert (track.outcome, track.findings) == ('agrees', [])
     assert track.figures.offset_deg == pytest.approx(20, abs=0.1) and 'north' in track.notes[-1]
-    assert fix.findings[0].fix == {'heading_offset_deg': 70} and 'compass' in fix.notes[-1]
+    assert fix.findings[0].fix == {'heading_offset_deg': 70} and 'compass' in fix.advice[-1]
     (alone,) = judged(own_track(), offset=20)
     assert alone.findings[0].fix == {'heading_offset_deg': 20} and len(alone.notes) == 1
 
@@ -98,7 +98,7 @@ def test_no_offset_is_advised_while_the_heading_may_be_misread(own, is_advised):
 
 def test_an_offset_with_tare_holds_for_one_start():
     (result,) = judged(receiver('/fix'), options={'is_tared': True}, offset=20)
-    assert result.notes[-1].startswith('With tare')
+    assert result.advice[-1].startswith('With tare')
 
 
 @pytest.mark.parametrize('course', [own_track, lambda: receiver('/fix')])
@@ -123,7 +123,8 @@ def compass(*references, error=0, **options):
 def test_a_compass_sent_as_yaw_gets_the_axes_that_make_it_true(error, options, axes):
     result = compass(error=error, options=options)
     assert codes(result) == [Code.OPPOSITE] and result.settings.get('axes') == axes
-    assert ('needs axes ned' in result.notes[-1]) == (not axes and options.get('axes') == 'enu')
+    advice = ' '.join(result.advice)
+    assert ('needs axes ned' in advice) == (not axes and options.get('axes') == 'enu')
 
 
 @pytest.mark.parametrize(('references', 'options'), [
@@ -139,4 +140,4 @@ def test_a_heading_that_may_drift_from_its_own_gyro_is_the_first_suspect():
     own = Report(reasons={Reason.BIAS_OR_DRIFT: 'It slides.'})
     heading = heading_of(DRIVE.heading(**EXACT))
     (comparison,) = compare_all(heading, [topic('/odom', scale=1.5)], own)
-    assert '/imu also has a fault of its own' in comparison.caveats[0]
+    assert '/imu also has a fault of its own' in comparison.advice[0]

@@ -53,6 +53,14 @@ def last_is(received, angles):
     return lambda: received and xyz(received[-1]) == pytest.approx(angles, abs=1e-9)
 
 
+def test_echo_finds_the_tf_of_its_inputs_namespace(robot, tf):
+    tf.fix('base', 'imu_link', (15, 0, 0))
+    robot.spawn(command(CLI, 'echo', f'{robot.namespace}/imu/data', '--body-frame', 'base'))
+    message = imu(q=(0, 0, 0, 1))
+    message.header.frame_id = 'imu_link'
+    robot.wait_for_log('heading  -15.00', [(robot.publisher(topic='imu/data'), message)])
+
+
 def test_sources_share_remapped_tf_whose_static_links_come_late_and_change(robot, tf):
     tf.fix('base', 'lidar', (5, 0, 0))
     tf.start(sources={
