@@ -92,8 +92,7 @@ class WaitSets:
         if had_messages:
             now = monotonic_ns()
             if now - self._last_message < _BUSY_NS // 2:
-                running = (timer for timer in self._timers if not timer.is_canceled())
-                due = (timer.time_until_next_call() for timer in running)
+                due = (timer.time_until_next_call() for timer in self._timers)
                 self._serve_subscriptions(now + min([_BUSY_NS, *due]))
             self._last_message = monotonic_ns()
         return False

@@ -13,6 +13,9 @@ _SLICE = _PAUSE = 0.001
 # After a long turn, a slice takes this share of it. Else a flood of samples would starve the work.
 _BUSY_SHARE = 0.1
 
+# To cancel a timer instead could end a MultiThreadedExecutor that is just about to call it.
+_NEVER = 86_400.0
+
 
 class SlicedTimer:
     """A timer whose work comes in steps. Its clock is steady, so a paused simulation has it."""
@@ -35,7 +38,7 @@ class SlicedTimer:
         """Begin after the executor has had its turn, and not only in the next period."""
         if not self._steps:
             self._steps = self._begin()
-            self._pause.reset()
+            self._work_after(_PAUSE)
 
     def _start(self) -> None:
         steps = self._begin()
@@ -48,7 +51,11 @@ class SlicedTimer:
         for _ in self._steps or ():
             if monotonic() > end:
                 self._paused_at = monotonic()
-                self._pause.reset()
+                self._work_after(_PAUSE)
                 return
         self._steps, self._paused_at = None, math.inf
-        self._pause.cancel()
+        self._work_after(_NEVER)
+
+    def _work_after(self, seconds: float) -> None:
+        self._pause.timer_period_ns = round(seconds * 1e9)
+        self._pause.reset()
