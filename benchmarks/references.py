@@ -1,4 +1,4 @@
-"""What each reference adds to `check`, against reading it with rosbags; and memory as it grows."""
+"""What each reference adds to `check`, what `--all` costs, and the memory as they grow."""
 
 from contextlib import redirect_stdout
 from functools import partial
@@ -27,21 +27,30 @@ def run(rounds: int) -> None:
     """Time half an hour at 50 Hz with fixes at 10 Hz. Compare the memory of 2 and 20 hours."""
     with TemporaryDirectory() as folder:
         bag = _write(Path(folder), seconds=1800, rate=50)
-        contenders = {'check': partial(_check, bag)}
+        contenders = {'check': partial(_check, bag, '/pose')}
+        contenders['check /odom'] = partial(_check, bag, '/odom')
+        contenders['all'] = partial(_time, 0, bag, '--all')
         for topic in _TOPICS:
-            contenders[f'against {topic}'] = partial(_check, bag, '--against', topic)
+            contenders[f'against {topic}'] = partial(_check, bag, '/pose', '--against', topic)
             contenders[f'reading {topic}'] = partial(_read, bag, topic)
         times = interleave(contenders, min(rounds, 7))
     for topic in _TOPICS:
         added = times[f'against {topic}'][TIME] - times['check'][TIME]
         show(f'--against {topic}, over the time to read it',
                 added / times[f'reading {topic}'][TIME])
+    alone = times['check'][TIME] + times['check /odom'][TIME]
+    show('--all, over checking each orientation alone', times['all'][TIME] / alone)
+    show('--all, over that and the comparisons that it replaces', times['all'][TIME] / (
+        times['against /odom'][TIME] + 2 * times['against /fix'][TIME]))
 
+    against = ['--topic=/pose', *(f'--against={topic}' for topic in _TOPICS)]
     with TemporaryDirectory() as folder:
-        small, large = interleave({
-            f'{hours} hours': partial(_peak, _write(Path(folder), hours * 3600, rate=10))
-            for hours in (2, 20)}, rounds=1).values()
-    show('memory on ten times the messages', large[MEMORY] / small[MEMORY])
+        bags = {hours: _write(Path(folder), hours * 3600, rate=10) for hours in (2, 20)}
+        for name, flags in ('--against', against), ('--all', ['--all']):
+            small, large = interleave({
+                f'{name}, {hours} hours': partial(_peak, bag, *flags)
+                for hours, bag in bags.items()}, rounds=1).values()
+            show(f'{name}: memory on ten times the messages', large[MEMORY] / small[MEMORY])
 
 
 def _write(folder: Path, seconds: int, rate: int) -> Path:
@@ -63,11 +72,16 @@ def _write(folder: Path, seconds: int, rate: int) -> Path:
     return path
 
 
-def _check(bag: Path, *flags: str) -> Figures:
+def _check(bag: Path, topic: str, *flags: str) -> Figures:
+    """Check one pose. It has no gyro, so only a reference confirms it."""
+    return _time(0 if flags else 4, bag, '--topic', topic, *flags)
+
+
+def _time(expected: int, bag: Path, *flags: str) -> Figures:
     start = process_time()
     with redirect_stdout(io.StringIO()):
-        status = main(['check', str(bag), '--topic', '/pose', *flags])
-    assert status == (0 if flags else 4), 'a pose has no gyro, so only a reference confirms it'
+        status = main(['check', str(bag), *flags])
+    assert status == expected, flags
     return {TIME: process_time() - start}
 
 
@@ -80,6 +94,5 @@ def _read(bag: Path, topic: str) -> Figures:
     return {TIME: process_time() - start}
 
 
-def _peak(bag: Path) -> Figures:
-    against = [f'--against={topic}' for topic in _TOPICS]
-    return {MEMORY: peak_megabytes('check', bag, '--topic', '/pose', *against)}
+def _peak(bag: Path, *flags: str) -> Figures:
+    return {MEMORY: peak_megabytes('check', bag, *flags)}

@@ -106,6 +106,7 @@ class Sources:
                 given = files.values_for(sections, self._node())
         for values in files.command_line_values(self.ros_arguments, self._node()):
             given |= values
+        files.refuse_octal(given)
         return given
 
     def _check_sections(

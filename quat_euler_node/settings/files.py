@@ -93,6 +93,17 @@ def command_line_values(argv: Sequence[str], node: str) -> Iterator[dict[str, An
                 yield values_for({'/' + (owner or '**').lstrip('/'): section}, node)
 
 
+def refuse_octal(values: dict[str, Any]) -> None:
+    """Raise SettingError for a number such as 045, which the node would get as 37."""
+    for name, value in values.items():
+        for text in value if isinstance(value, list) else [value]:
+            is_octal = re.fullmatch(r'[-+]?0+[1-7][0-7]+', str(text))
+            if is_octal and not name.endswith('_frame'):
+                raise SettingError(
+                    f'{name} has the value {text}, which ROS reads as octal: {int(text, 8)}. '
+                    'Leave out the leading zero')
+
+
 def refuse_oversized(argv: Sequence[str]) -> None:
     """Raise LimitError if a command line's files or values are past a limit."""
     for flag, argument in pairwise(argv):

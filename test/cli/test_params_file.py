@@ -60,6 +60,7 @@ def test_a_file_means_what_it_means_to_the_node(export, text, words, heading):
 @pytest.mark.parametrize(('text', 'words', 'message'), [
     (section('ekf') + section('/**', 'use_sim_time: true'), [], 'are: /ekf, /**'),
     (section('/r1/quat_euler') + section('/r2/quat_euler') + section('/**'), [], '/r2/quat_euler'),
+    (section('/**', 'heading_offset_deg: 045'), [], 'ROS reads as octal: 37'),
     ('topic: /imu\n', [], 'are: none'),
     (SOURCES, [], 'choose a --source: there are imu (/imu), compass (/pose)'),
     (SOURCES, ['--source', 'gps'], 'no source gps; there are imu (/imu), compass (/pose)'),

@@ -312,9 +312,10 @@ def _sense_and_slide(heading: Series, courses: np.ndarray) -> tuple[Sense, np.nd
     plain = min(_unsteadiness(times, each, with_front=False) for each in angles)
     left = np.array([
         _unsteadiness(times, each, with_front=False) for each in angles - np.outer(rates, times)])
-    # A heading that stands still while the course turns may be a drone's.
+    # A heading that stands or only swings while the course turns may be a drone's.
+    turned = abs(np.polyfit(times, headings, 1)[0]) * times[-1]
     is_better = left.min() < _MAX_SLIDE_REMAINDER * min([plain, *left[~is_fast]])
-    if is_better and len(times) >= _MIN_SLIDING_CHORDS and np.ptp(headings) >= MIN_TURN_DEG:
+    if is_better and len(times) >= _MIN_SLIDING_CHORDS and turned >= MIN_TURN_DEG:
         headings = headings - _steady_rate(times, headings) * times  # which shows no sense
     else:
         slides *= 0

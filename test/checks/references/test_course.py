@@ -2,6 +2,8 @@
 
 import math
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -198,6 +200,15 @@ def test_a_steady_slide_is_drift_on_any_track(make, drift):
     assert codes(result) == [Code.DRIFT] and result.figures.offset_deg is None
     slide = result.slide
     assert slide.degrees / (slide.end - slide.start) * 60 == pytest.approx(drift, rel=0.4)
+
+
+@pytest.mark.parametrize('swing', [0, 30])
+def test_moving_sideways_round_a_circle_is_no_drift(swing):
+    for seed in range(8):
+        drive = follow([(120, 1 + seed % 3, 2 + seed)], seed)
+        drone = replace(drive, yaw=swing * np.sin((drive.times - drive.times[0]) / 9))
+        result = against_fixes(drone.heading(rate=5, wander=1.5), drive.fixes(rate=2))
+        assert (result.outcome, codes(result)) == ('undecided', []), seed
 
 
 def test_a_fast_slide_that_has_not_yet_added_up_gets_no_offset():
