@@ -4,8 +4,11 @@ from contextlib import redirect_stdout
 from functools import partial
 import io
 import math
+import os
 from pathlib import Path
 import struct
+import subprocess
+import sys
 from tempfile import TemporaryDirectory
 from time import process_time
 
@@ -34,14 +37,17 @@ def run(rounds: int) -> None:
             contenders[f'against {topic}'] = partial(_check, bag, '/pose', '--against', topic)
             contenders[f'reading {topic}'] = partial(_read, bag, topic)
         times = interleave(contenders, min(rounds, 7))
+        commands = interleave({
+            f'command {flag}': partial(_command, bag, flag)
+            for flag in ('--all', '--topic=/pose', '--topic=/odom')}, min(rounds, 7))
     for topic in _TOPICS:
         added = times[f'against {topic}'][TIME] - times['check'][TIME]
         show(f'--against {topic}, over the time to read it',
                 added / times[f'reading {topic}'][TIME])
     alone = times['check'][TIME] + times['check /odom'][TIME]
-    show('--all, over checking each orientation alone', times['all'][TIME] / alone)
-    show('--all, over that and the comparisons that it replaces', times['all'][TIME] / (
-        times['against /odom'][TIME] + 2 * times['against /fix'][TIME]))
+    show('--all, over checking each alone, without start-up', times['all'][TIME] / alone)
+    together, *each = (figures[TIME] for figures in commands.values())
+    show('--all, over checking each alone, as commands', together / sum(each))
 
     against = ['--topic=/pose', *(f'--against={topic}' for topic in _TOPICS)]
     with TemporaryDirectory() as folder:
@@ -83,6 +89,13 @@ def _time(expected: int, bag: Path, *flags: str) -> Figures:
         status = main(['check', str(bag), *flags])
     assert status == expected, flags
     return {TIME: process_time() - start}
+
+
+def _command(bag: Path, flag: str) -> Figures:
+    before = os.times()
+    words = [sys.executable, '-m', 'quat_euler_node.cli', 'check', str(bag), flag]
+    assert subprocess.run(words, capture_output=True, timeout=600).returncode in (0, 4)
+    return {TIME: sum(os.times()[2:4]) - sum(before[2:4])}
 
 
 def _read(bag: Path, topic: str) -> Figures:

@@ -19,15 +19,18 @@ _BRIEF = Reason.NO_GYRO, Reason.TOO_LITTLE_MOTION, Reason.UNREADABLE
 def as_text(report: Report, is_verbose: bool = False) -> str:
     """Return the verdict, what to do, and the settings to add. `is_verbose` adds all the rest."""
     timing = _describe(report.timing)
+    gaps = timing if report.timing.gaps else ''
     figures = [line for each in report.against for line in each.evidence]
     if is_verbose:
         texts = [timing, *report.evidence, *report.notes, *report.north, *report.suggestions]
     elif report.findings:
-        texts = [*report.reasons.values(), *report.advice]
+        texts = [*report.reasons.values(), *report.advice, gaps]
     elif report.verdict is Verdict.UNDECIDED:
         texts = [timing, *report.open_questions, *report.advice, *report.suggestions]
+    elif figures:
+        texts = [gaps, *figures, *report.advice]
     else:
-        texts = [*(figures or [' '.join([timing, *report.evidence[:1]])]), *report.advice]
+        texts = [' '.join([timing, *report.evidence[:1]]), *report.advice]
         if not (report.doubts or report.hints or report.advice):
             texts += report.suggestions[:1]
     lines = [_headline(report), *_paragraphs(report, texts)]

@@ -16,6 +16,7 @@ from quat_euler_node.settings.sources import (
 )
 
 _NODE = 'quat_euler'
+_RULE_FLAGS = '-r', '--remap', '-p', '--param'
 
 
 def add_arguments(parser: argparse.ArgumentParser, scope: Scope) -> None:
@@ -38,6 +39,13 @@ class Sources:
         remaps = [
             rule.split(':=', 1) for flag, rule in pairwise(self.ros_arguments)
             if flag in ('-r', '--remap') and ':=' in rule]
+        if getattr(arguments, 'bag', None):  # live, rcl does this
+            for flag, word in pairwise(self.ros_arguments):
+                is_value = flag == '--params-file' or (flag in _RULE_FLAGS and ':=' in word)
+                if not (is_value or word in ('--', '--ros-args', '--params-file', *_RULE_FLAGS)):
+                    raise CommandError(
+                        f'{word} is not understood. With a recording, --ros-args takes -r '
+                        'FROM:=TO, -p NAME:=VALUE and --params-file FILE, and ends at --')
         self._rules = {old.rpartition(':')[2]: new for old, new in reversed(remaps)}  # first wins
         self._has_namespace = '__ns' in self._rules
         self._is_named = bool(self._rules.keys() & {'__ns', '__node', '__name'})
@@ -104,7 +112,10 @@ class Sources:
             self._check_sections(each, sections, is_ambiguous=len(ours) > 1)
             if each == path:
                 given = files.values_for(sections, self._node())
-        for values in files.command_line_values(self.ros_arguments, self._node()):
+        found = list(files.command_line_values(self.ros_arguments, self._node()))
+        if len(found) < sum(map(self.ros_arguments.count, ['-p', '--param', '--params-file'])):
+            raise CommandError('a parameter after --ros-args is not valid; write -p NAME:=VALUE')
+        for values in found:
             given |= values
         files.refuse_octal(given)
         return given

@@ -5,10 +5,10 @@ import re
 from typing import NamedTuple
 
 from quat_euler_node.checks.references.timelines import ReferenceKind
-from quat_euler_node.messages.finding import is_corrected_imu, is_orientation_type
+from quat_euler_node.messages.finding import is_corrected_imu, is_orientation_type, orientations
 from quat_euler_node.messages.fixes import is_fix_type
 from quat_euler_node.messages.layout import Layout
-from quat_euler_node.messages.schema import Struct
+from quat_euler_node.messages.schema import EACH, Struct
 from quat_euler_node.settings import AUTO, SettingError, Settings
 from quat_euler_node.settings.parsing import nearest
 
@@ -126,7 +126,7 @@ def sort_out(
             continue
         if layout and layout.is_tf:
             kind = left_out.setdefault('as TF needs --parent-frame and --child-frame', [])
-        elif _GOAL.search(name) or (layout and _is_list(layout)):
+        elif _GOAL.search(name) or (schema and _is_list(schema, layout)):
             kind = left_out.setdefault('as goals or lists of poses', [])
         elif is_corrected_imu(name, names):
             kind = left_out.setdefault("as this node's own output", [])
@@ -136,9 +136,11 @@ def sort_out(
     return sensors, left_out
 
 
-def _is_list(layout: Layout) -> bool:
-    """Return whether it is a plan, or a cloud of particles."""
-    return any(isinstance(step, int) for step in layout.path)
+def _is_list(schema: Struct, layout: Layout | None) -> bool:
+    """Return whether it is a plan or a cloud of particles, whose poses have no names."""
+    if layout:
+        return any(isinstance(step, int) for step in layout.path)
+    return all(EACH in path for path in orientations(schema))
 
 
 def _own_kind(schema: Struct | None, settings: Settings) -> ReferenceKind | None:
@@ -152,7 +154,9 @@ def _kind(schema: Struct | None) -> ReferenceKind | None:
     if schema and is_fix_type(schema):
         return ReferenceKind.GNSS
     layout = _layout(schema, Settings())
-    if not layout or layout.is_tf or not is_orientation_type(layout.schema) or _is_list(layout):
+    if not layout or layout.is_tf or not is_orientation_type(layout.schema):
+        return None
+    if _is_list(layout.schema, layout):
         return None
     return ReferenceKind.ORIENTATION
 

@@ -153,7 +153,7 @@ class RobotCheck:
 
 def _follow(feed: Feed, source: str, settings: Settings, keeps_heading: bool = True) -> Evidence:
     """Read a sensor itself, also if the node reports it relative to another."""
-    channel = feed.add_input(replace(settings, check=True, relative_to=''))
+    channel = feed.add_input(replace(settings, check=True, relative_to='', on_fault='report'))
     return Evidence(channel, source, keeps_heading)
 
 

@@ -108,7 +108,10 @@ class Evidence:
     def report(self, own: Report, against: Sequence[Comparison]) -> Report:
         """Return all that is known of the input so far."""
         problems = [p for p in self.channel.history.problems() if p not in own.findings]
-        report = combine(own, against, [*self._dropouts(), *self._lateness(), *problems])
+        lateness = list(self._lateness())
+        if lateness:
+            problems = [problem for problem in problems if problem.code is not Code.LATE]
+        report = combine(own, against, [*self._dropouts(), *lateness, *problems])
         report.topic, report.source = self.channel.topic, self.source
         report.timing = self.timing.summary(self.input.counts)
         status = self.input.status

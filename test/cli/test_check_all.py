@@ -26,6 +26,8 @@ def bag(tmp_path_factory):
     recording.add_imu('/imu/euler/imu', offset=30)
     start = int(corners().times[0])
     recording.add('/zero', recording.quaternion(q=(0, 0, 0, 0)), recorded=start * 10**9)
+    plan = recording.make('nav_msgs/msg/Path', recording.header(start), [])
+    recording.add('/plan', plan, recorded=start * 10**9)
     recording.define('my_msgs/msg/Two', 'geometry_msgs/Quaternion a\ngeometry_msgs/Quaternion b')
     two = recording.make('my_msgs/msg/Two', recording.quaternion(), recording.quaternion())
     recording.add('/two', two, recorded=start * 10**9)
@@ -46,7 +48,7 @@ def test_the_wrong_topic_alone_is_blamed_and_an_unreadable_one_has_its_reason(cl
     assert [finding['kind'] for finding in found['/odom']['findings']] == ['scale']
     assert 'several quaternions' in found['/two']['notes'][0]
     assert 'all zeros' in found['/zero']['notes'][0]
-    assert json.loads(result.out)['left_out'] == ['/goal_pose', '/imu/euler/imu']
+    assert json.loads(result.out)['left_out'] == ['/goal_pose', '/imu/euler/imu', '/plan']
     assert found['/imu']['settings'] == {}
     assert found['/imu']['against'][-1]['offset_deg'] == pytest.approx(30, abs=1)
 

@@ -61,6 +61,8 @@ def test_a_file_means_what_it_means_to_the_node(export, text, words, heading):
     (section('ekf') + section('/**', 'use_sim_time: true'), [], 'are: /ekf, /**'),
     (section('/r1/quat_euler') + section('/r2/quat_euler') + section('/**'), [], '/r2/quat_euler'),
     (section('/**', 'heading_offset_deg: 045'), [], 'ROS reads as octal: 37'),
+    (section('/**'), ['--ros-args', '-p', 'axes:=[ned'], 'write -p NAME:=VALUE'),
+    (section('/**'), ['--ros-args', '-r', 'a:=b', '--tare'], '--tare is not understood'),
     ('topic: /imu\n', [], 'are: none'),
     (SOURCES, [], 'choose a --source: there are imu (/imu), compass (/pose)'),
     (SOURCES, ['--source', 'gps'], 'no source gps; there are imu (/imu), compass (/pose)'),

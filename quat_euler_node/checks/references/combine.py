@@ -38,6 +38,9 @@ _MAX_MISFIT = 0.2
 # A heading with a scale of 1.3 can pass against a course, but it then scatters by more than this.
 _MAX_WITNESS_SCATTER_DEG = 10.0
 
+# The states of the problems that are shown beside any verdict.
+_DOUBTS = State.DOUBTFUL, State.LATE
+
 # Doubts that mean that the samples are not one sensor's fresh estimates. Their agreement with a
 # gyro then proves nothing. The other doubts are about what the angles mean, which is not judged.
 UNDERMINING = {
@@ -63,7 +66,7 @@ def combine(own: Report, against: Sequence[Comparison], problems: Sequence[Probl
         own, against=against, reasons=dict(own.reasons),
         findings=[*findings, *(finding for each in (own, *against) for finding in each.findings)],
         evidence=[line for each in (own, *against) for line in each.evidence],
-        doubts=[p for p in warnings if p.state is State.DOUBTFUL and not p.code.is_finding],
+        doubts=[p for p in warnings if p.state in _DOUBTS and not p.code.is_finding],
         hints=[hint for each in against for hint in each.hints],
         is_final=own.is_final and not any(each.needs_more for each in against),
         north=_about_north(against))
@@ -222,7 +225,7 @@ def _about_north(against: Sequence[Comparison]) -> list[str]:
 
 def _is_note(problem: Problem) -> bool:
     """Return whether it is about the stream. Every live input begins by waiting."""
-    return not (problem.code.is_finding or problem.state in (State.DOUBTFUL, State.WAITING))
+    return not (problem.code.is_finding or problem.state in (*_DOUBTS, State.WAITING))
 
 
 def _is_faulty(own: Report) -> bool:

@@ -1,8 +1,7 @@
 """The judgement of a heading by the course over the ground."""
 
-import math
-
 from dataclasses import replace
+import math
 
 import numpy as np
 import pytest
