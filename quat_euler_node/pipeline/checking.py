@@ -111,7 +111,7 @@ class RobotCheck:
             wanted += [('', replace(others, topic=name)) for name in names]
         if not wanted:
             raise SettingError(' '.join([
-                'no topic holds the orientation of a sensor.',
+                'no topic holds the orientation of a sensor. A plain array needs --order.',
                 *RobotReport([], left_out=self._left_out).describe_left_out()]))
         self.inputs: list[Evidence | Report] = []  # a report for one that cannot be read
         for name, settings in wanted:
