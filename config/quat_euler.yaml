@@ -27,7 +27,7 @@
     # Whether the first sample's heading reads heading_offset_deg.
     tare: false
 
-    # Whether to watch for a sensor that contradicts itself. `quat_euler check` names the next three.
+    # Whether to check that the sensor agrees with itself. `quat_euler check` names the next three.
     check: true
     # What the fields named x, y, z and w really hold: wxyz if x holds w.
     fields_hold: xyzw

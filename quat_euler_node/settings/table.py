@@ -169,7 +169,7 @@ class Settings:
         False, parsing.BOOLEAN, "Make the first sample's heading read heading_offset_deg.",
         Scope.MESSAGE)
     check: bool = _setting(
-        True, parsing.BOOLEAN, 'Watch for a sensor that contradicts itself. Default: true.',
+        True, parsing.BOOLEAN, 'Check that the sensor agrees with itself. Default: true.',
         Scope.MESSAGE)
     parent_frame: str = _setting(
         '', parsing.FRAME, 'Report child_frame in this frame, through TF.', Scope.MESSAGE)
