@@ -9,7 +9,7 @@
   stays open on every interface, so other hosts can reach any node that loads it. quat_euler_node
   ignores a file of this name in that case; other nodes do not.
 
-  docs/faults.md says what the profile fixes and what it costs.
+  docs/troubleshooting.md says what the profile fixes and what it costs.
 -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>

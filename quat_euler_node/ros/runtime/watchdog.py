@@ -108,7 +108,7 @@ def _watch(pid: int, limit: int) -> None:
             silent_seconds += 1
     _report(
         f'quat_euler_node: blocked for {limit} s, probably in the middleware; exiting. '
-        'Launch with respawn:=true to start again, and see docs/faults.md.\n')
+        'Launch with respawn:=true to start again, and see docs/troubleshooting.md.\n')
     os.kill(pid, signal.SIGUSR2)
 
 
