@@ -1,6 +1,12 @@
-"""Take all that a node offers beside its angles, as a recorder does: recorder SOURCES."""
+"""
+Subscribe to all that a node offers beside its angles: recorder SOURCES [--no-markers].
+
+The middleware receives each message, and nothing reads it. To read them all in Python would take
+a core, which a real recorder does not.
+"""
 
 import sys
+from time import sleep
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Vector3Stamped
@@ -9,7 +15,6 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
-from quat_euler_node.ros.runtime.executor import spin
 from quat_euler_node.ros.runtime.process import StopSignals, ros_context
 
 TYPES = {
@@ -18,7 +23,7 @@ TYPES = {
 
 
 def main() -> None:
-    """Print a line once the first report has come, and go on until a signal."""
+    """Print a line once reports come, and go on until a signal."""
     if '--no-markers' in sys.argv:
         del TYPES['markers']
     node, reports = rclpy.create_node('recorder'), []
@@ -27,13 +32,12 @@ def main() -> None:
             topic = f's{number}/euler/{name}'
             node.create_subscription(kind, topic, lambda *_: None, 100, raw=True)
 
-    def hear(*_: object) -> None:
-        reports.append(None)
-        if len(reports) == 2:  # by then the other topics have matched too
-            print('connected', flush=True)
-
-    node.create_subscription(DiagnosticArray, '/diagnostics', hear, 10, raw=True)
-    spin([node], until=signals.received)
+    node.create_subscription(DiagnosticArray, '/diagnostics', reports.append, 10, raw=True)
+    while len(reports) < 2:  # by then the other topics have matched too
+        rclpy.spin_once(node)
+    print('connected', flush=True)
+    while not signals.received():
+        sleep(0.1)
 
 
 if __name__ == '__main__':

@@ -47,10 +47,13 @@ class Topic:
 
     def __init__(
         self, shared: OutputContext, name: str, message_type: type, depth: int,
-        encode: Callable[[Sample], bytes | None],
+        encode: Callable[[Sample], bytes | None], is_optional: bool = True,
     ) -> None:
         """Create the publisher, not latched."""
         self._node, self._outbox = shared.node, shared.outbox
+        self._send = shared.outbox.send
+        if is_optional:
+            self._send = shared.outbox.send_optional
         self._create = partial(advertise, self._node, message_type, name)
         self._depth, self._encode = depth, encode
         self.name = self._node.resolve_topic_name(name)
@@ -71,7 +74,7 @@ class Topic:
         self.sent = sample
         data = self._encode(sample)
         if data:
-            self._outbox.send(self.publish, data)
+            self._send(self.publish, data)
 
 
 class Outputs:
@@ -105,7 +108,8 @@ class Outputs:
 
         node = shared.node
         self.guard = Guard('An optional output', State.OK)
-        self.euler = topic(name, Vector3Stamped, _angles)
+        self.euler = Topic(
+            shared, name, Vector3Stamped, settings.depth, _angles, is_optional=False)
         self.fault = FaultTopic(node, under('fault'))
         self._markers = MarkerTopic(
             node, under('markers'), settings, shared.worker, number, shared.sources)

@@ -34,7 +34,7 @@ def spin(nodes: Sequence[Node], until: Callable[[], bool], outbox: Outbox | None
         nodes[0].get_logger().warning(
             f"this rclpy's internals are not the known ones ({error}); using the stock "
             'executor, which gives the same results for more CPU')
-        outbox.release()
+        outbox.end_round()
         _spin_stock(nodes, until)
     finally:
         for node in nodes:

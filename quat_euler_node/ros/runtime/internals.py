@@ -125,6 +125,7 @@ class WaitSets:
 
     def _drain(self, wait_set: Any) -> bool:
         ready = wait_set.get_ready_entities('subscription')
+        self._outbox.begin_round()
         for pointer in ready:
             take, message_type, raw, callback = self._takers[pointer]
             end = monotonic_ns() + _SLICE_NS
@@ -138,6 +139,7 @@ class WaitSets:
                     break
                 self._outbox.hold()  # the first is published at once; any others are a backlog
             self._outbox.release()
+        self._outbox.end_round()
         return bool(ready)
 
     def _run_others(self) -> bool:

@@ -8,7 +8,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 # Seconds: after how much work the executor gets its turn, and how long that turn is.
-_SLICE = _PAUSE = 0.001
+_SLICE, _PAUSE = 0.0005, 0.002
 
 # After a long turn, a slice takes this share of it. Else a flood of samples would starve the work.
 _BUSY_SHARE = 0.1

@@ -45,6 +45,22 @@ def test_a_burst_has_at_most_ten_messages():
     assert published == list(range(25))
 
 
+def test_in_a_round_the_angles_of_all_inputs_go_before_the_optional_outputs():
+    outbox, published = Outbox(), []
+    outbox.begin_round()
+    for name in 'ab':
+        outbox.send(published.append, f'{name} angles')
+        outbox.send_optional(published.append, f'{name} rates')
+        outbox.release()
+    outbox.end_round()
+    outbox.send_optional(published.append, 'at once')
+    assert published == ['a angles', 'b angles', 'a rates', 'b rates', 'at once']
+    outbox.begin_round()
+    for number in range(15):
+        outbox.send_optional(published.append, number)
+    assert published[5:] == list(range(10))
+
+
 def test_the_executor_holds_only_what_follows_the_first_message(robot, monkeypatch):
     monkeypatch.setattr(internals, '_SLICE_NS', TIMEOUT * 10**9)  # so that load cannot end one
     node, outbox, events = rclpy.create_node('relay', namespace=robot.namespace), Outbox(), []
