@@ -25,6 +25,9 @@ _SLICE_NS = 10_000_000
 # subscriptions are waited on, for this long at a time or until a timer is due.
 _BUSY_NS = 50_000_000
 
+# The same holds until a timer that is due this soon, as between two slices of a review.
+_SOON_NS = 5_000_000
+
 _LONGEST_WAIT_NS = 250_000_000
 
 
@@ -73,7 +76,7 @@ class WaitSets:
         self._takers = {
             s.handle.pointer: (s.handle.take_message, s.msg_type, s.raw, s.callback)
             for s in subscriptions}
-        self._last_message = 0
+        self._last_message = self._last_full_wait = 0
 
         make = implementation_singleton.rclpy_implementation.WaitSet
         context = nodes[0].context.handle
@@ -84,7 +87,12 @@ class WaitSets:
 
     def spin_once(self, is_stopping: Callable[[], bool]) -> bool:
         """Wait for work and do it. Return whether it could have changed the entities."""
+        now, due = monotonic_ns(), self._until_a_timer()
+        if due < _SOON_NS and now - self._last_full_wait < _BUSY_NS:
+            self._serve_subscriptions(now + due)
+            return not is_stopping() and self._run_timers()
         had_messages = self._wait_for_anything()
+        self._last_full_wait = monotonic_ns()
         if is_stopping():  # the other nodes stop too, and a timer would report that as a fault
             return False
         if self._run_others():
@@ -92,10 +100,13 @@ class WaitSets:
         if had_messages:
             now = monotonic_ns()
             if now - self._last_message < _BUSY_NS // 2:
-                due = (timer.time_until_next_call() for timer in self._timers)
-                self._serve_subscriptions(now + min([_BUSY_NS, *due]))
+                self._serve_subscriptions(now + self._until_a_timer())
             self._last_message = monotonic_ns()
         return False
+
+    def _until_a_timer(self) -> int:
+        """Return the nanoseconds until a timer is due, but at most those of a busy time."""
+        return int(min([_BUSY_NS, *(timer.time_until_next_call() for timer in self._timers)]))
 
     def _wait_for_anything(self) -> bool:
         full = self._full
@@ -114,14 +125,14 @@ class WaitSets:
     def _serve_subscriptions(self, deadline: int) -> None:
         narrow, handles = self._narrow, self._handles
         add_subscription = narrow.add_subscription
-        left = deadline - monotonic_ns()
-        while left > 0:
+        while True:
             narrow.clear_entities()
             for handle in handles:
                 add_subscription(handle)
-            narrow.wait(left)
+            narrow.wait(max(deadline - monotonic_ns(), 0))
             self._drain(narrow)
-            left = deadline - monotonic_ns()
+            if monotonic_ns() >= deadline:
+                return
 
     def _drain(self, wait_set: Any) -> bool:
         ready = wait_set.get_ready_entities('subscription')
@@ -148,17 +159,21 @@ class WaitSets:
             if waitable.is_ready(full):
                 with suppress(StopIteration):
                     waitable.execute(waitable.take_data()).send(None)
-        ready = full.get_ready_entities('service') + full.get_ready_entities('timer')
-        if not ready:
-            return False
-        for service in self._services:
-            if service.handle.pointer in ready:
-                request, header = service.handle.service_take_request(service.srv_type.Request)
-                if header is not None:
-                    response = service.callback(request, service.srv_type.Response())
-                    service.send_response(response, header)
-        for timer in self._timers:
-            if timer.handle.pointer in ready and timer.is_ready():
-                timer.handle.call_timer()
-                timer.callback()
-        return True
+        ready = full.get_ready_entities('service')
+        if ready:
+            for service in self._services:
+                if service.handle.pointer in ready:
+                    self._answer(service)
+        return self._run_timers() or bool(ready)
+
+    def _answer(self, service: Any) -> None:
+        request, header = service.handle.service_take_request(service.srv_type.Request)
+        if header is not None:
+            service.send_response(service.callback(request, service.srv_type.Response()), header)
+
+    def _run_timers(self) -> bool:
+        ready = [timer for timer in self._timers if timer.is_ready()]
+        for timer in ready:
+            timer.handle.call_timer()
+            timer.callback()
+        return bool(ready)
