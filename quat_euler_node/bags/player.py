@@ -24,6 +24,7 @@ from quat_euler_node.pipeline.building import build_inputs
 from quat_euler_node.pipeline.candidates import TopicType
 from quat_euler_node.pipeline.input import Input
 from quat_euler_node.pipeline.pipeline import collect_garbage_seldom
+from quat_euler_node.problems import Code
 from quat_euler_node.settings import SettingError, Settings
 
 
@@ -45,7 +46,10 @@ class RecordedInput:
         """Ask the monitors."""
         is_latched = self.topic.endswith('_static') or self.input.source.is_static
         status = self.input.review(Context(self._clock.now(), is_latched=is_latched))
-        self.history.add(status.problems)
+        # To wait for a reference's first sample is no problem of a recording.
+        self.history.add(
+            problem for problem in status.problems
+            if self.input.last or problem.code is not Code.REFERENCE_BEHIND)
 
     def why_empty(self) -> str:
         """Say why it could not be read or has given no sample, if more is known than drops."""
