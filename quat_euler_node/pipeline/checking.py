@@ -111,7 +111,8 @@ class RobotCheck:
             wanted += [('', replace(others, topic=name)) for name in names]
         if not wanted:
             raise SettingError(' '.join([
-                'no topic holds the orientation of a sensor. A plain array needs --order.',
+                'no topic holds the orientation of a sensor. If one is a plain array, give '
+                '--order.',
                 *RobotReport([], left_out=self._left_out).describe_left_out()]))
         self.inputs: list[Evidence | Report] = []  # a report for one that cannot be read
         for name, settings in wanted:

@@ -56,3 +56,20 @@ def test_the_sources_of_a_file(robot, tmp_path):
     assert status == 3 and [(each['source'], each['verdict']) for each in report['inputs']] == [
         ('a', 'consistent'), ('b', 'inconsistent'), ('c', 'undecided')]
     assert 'waiting for a publisher' in report['inputs'][2]['notes'][0]
+
+
+def test_all_the_topics_on_the_graph(robot):
+    sending = playing(robot, 'a') + playing(robot, 'b', 'w first')
+    status, report = result(robot, check(robot, '--all', '--seconds', 4), sending)
+    verdicts = {each['topic']: each['verdict'] for each in report['inputs']}
+    assert status == 3 and verdicts.items() >= {
+        (f'{robot.namespace}/a', 'consistent'), (f'{robot.namespace}/b', 'inconsistent')}
+
+
+def test_a_check_that_is_stopped_before_its_seconds_does_not_pass(robot):
+    sending = playing(robot, 'imu')
+    process = check(robot, '--topic', 'imu', '--seconds', 80)
+    robot.wait(lambda: re.search(r'samples, (\d\d|[89]) s of turning', robot.log), sending)
+    process.terminate()
+    status, report = result(robot, process, sending)
+    assert status == 4 and 'stopped before --seconds were up' in report['notes'][0]
