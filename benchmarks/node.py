@@ -10,7 +10,7 @@ import rclpy
 from sensor_msgs.msg import Imu
 
 from benchmarks import relay
-from benchmarks.reading import cost_of_watching
+from benchmarks.reading import cost_of_checking
 from benchmarks.report import Figures, interleave, show
 from benchmarks.rig import Rig, contender
 
@@ -90,8 +90,8 @@ def _ten_sources(rounds: int) -> None:
     show('CPU per message, ten against one, at 100 Hz each', ten_slow / one_slow)
     show('CPU per message, ten against one, at 1 kHz in all', ten_slow / one_fast)
     for rate, total in (1000, one_fast), (100, one_slow):
-        share = cost_of_watching(rate, rounds) / total
-        show(f"the watch's share of the CPU at {rate} Hz, %", 100 * share)
+        share = cost_of_checking(rate, rounds) / total
+        show(f"the checks' share of the CPU at {rate} Hz, %", 100 * share)
 
 
 def endure(messages: int) -> None:

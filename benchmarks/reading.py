@@ -75,7 +75,7 @@ def input_for(kind: type, clock: _Clock | None = None, **values: object) -> Inpu
     return source
 
 
-def cost_of_watching(rate: float, rounds: int) -> float:
+def cost_of_checking(rate: float, rounds: int) -> float:
     """Return the microseconds that `check` adds to an Imu message, with a review at each tick."""
     def contender(check: bool) -> Callable[[], Figures]:
         clock = _Clock()

@@ -176,6 +176,8 @@ class QuatEulerNode(Node):
     def _tick(self) -> Iterator[None]:
         is_working = any(stream.input.last for stream in self._streams.values())
         self._log(self._shared.tick(is_working))
+        if all(stream.input.stays_silent for stream in self._streams.values()):
+            return _without_pauses(self._review())  # no sample waits, and each pause costs CPU
         return self._review()
 
     def _review(self) -> Iterator[None]:
@@ -214,3 +216,9 @@ class QuatEulerNode(Node):
                 self.get_logger().warning(text)
             else:
                 self.get_logger().info(text)
+
+
+def _without_pauses(steps: Iterator[None]) -> Iterator[None]:
+    for _ in steps:
+        pass
+    yield
