@@ -182,7 +182,9 @@ def _name(report: Report) -> str:
 def _to_add(report: Report) -> str:
     if report.source:
         return launch_arguments({f'{report.source}.{n}': v for n, v in report.settings.items()})
-    return f'{" ".join(flags(report.settings))}, or {launch_arguments(report.settings)}'
+    # Beside --all, the flags would apply to every topic.
+    words = ['--topic', report.topic, *flags(report.settings)]
+    return f'{launch_arguments(report.settings)} (to test it, check with {" ".join(words)})'
 
 
 def _against(comparison: Comparison) -> dict[str, object]:

@@ -103,6 +103,7 @@ class HeadingErrorMonitor(Monitor):
     def reset(self) -> None:
         """Accept the present heading. A fault that still holds comes back."""
         self._clear()
+        self._worst = 0.0
 
     def problems(self, context: Context) -> Iterator[Problem]:
         """Yield the doubts that have not ended."""

@@ -28,7 +28,7 @@ class Latch:
             self._was_good = True
         elif self._was_good and self._stops:
             self.hold(Code.STOPPED, (
-                'on_fault is stop, so this fault stays until a reset or a tare: '
+                'on_fault is stop, so a fault stays until a reset or a tare. The input was '
                 f'{Status(status.faults).describe().rstrip(".")}.'))
         if not self.held:
             return status

@@ -63,7 +63,7 @@ def judged(run, is_imu=True, has_stamps=True, period=4, **settings):
     ends = SimpleNamespace(stamp=(0, 0), converter=SimpleNamespace(settings=given))
     stamps = np.round(run.times * 1e6).astype(int) * 1000 * has_stamps
     consistency = ConsistencyMonitor(given, keeps_evidence=True)
-    monitors = consistency, HeadingErrorMonitor(given, lambda: consistency.gyro, lambda: False)
+    monitors = consistency, HeadingErrorMonitor(given, lambda: consistency.gyro)
     times = np.maximum.accumulate(run.times - run.times[0])
     doubts, start = {}, 0
     for second in np.arange(period, times[-1] + period, period).round(3).tolist():

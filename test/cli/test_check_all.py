@@ -109,3 +109,13 @@ def test_a_closed_pipe_keeps_the_status(tmp_path, is_unbuffered):
         env=os.environ | {'PYTHONUNBUFFERED': is_unbuffered}, timeout=TIMEOUT)
     os.close(writing)
     assert result.returncode == 3
+
+
+def test_the_advice_for_one_topic_is_not_given_for_all(cli, tmp_path):
+    run = simulate('hand', 0, rate=20)
+    recording = Recording().add_run(run).add_run(FAULTS['w first'][0](run), topic='/ins')
+    bag = recording.write(tmp_path / 'bag')
+    flags = '--topic /ins --fields-hold wxyz'
+    assert f'Add: fields_hold:=wxyz (to test it, check with {flags})' in (
+        cli('check', bag, '--all').out)
+    assert cli('check', bag, *flags.split()).status == 0

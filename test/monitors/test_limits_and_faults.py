@@ -147,7 +147,7 @@ def test_a_wrong_value_gets_one_line(name, value):
 def test_with_stop_a_fault_stays_with_its_reason_until_it_is_cleared(clear):
     timeline = running(on_fault='stop').wait(2).stream(60, 10)
     assert timeline.status.state is State.DOUBTFUL
-    assert 'stays until a reset or a tare: stale: The input has' in timeline.status.describe()
+    assert 'until a reset or a tare. The input was stale: The' in timeline.status.describe()
     getattr(timeline.input, clear)()
     assert timeline.forget().stream(2, 10).stayed_ok()
 

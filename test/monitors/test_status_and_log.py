@@ -35,7 +35,7 @@ def test_findings_are_the_kinds_of_check():
     assert {code.value for code in Code if code.is_finding} == {
         'misplaced', 'inverse', 'z_down', 'rate_unit', 'rate_frame', 'frozen', 'wrong_up',
         'gyro_axes', 'drift', 'jump', 'tilt', 'stamps', 'opposite', 'scale', 'offset',
-        'unexplained', 'not_unit', 'limit'}
+        'unexplained', 'not_unit', 'limit', 'dropouts'}
 
 
 def test_a_history_keeps_the_last_text_and_the_worst_state():

@@ -121,6 +121,14 @@ def test_a_recorded_reference_may_be_a_source_with_its_own_settings(tmp_path):
 
 
 @needs_bags
+def test_export_does_not_warn_that_the_reference_began_a_moment_later(cli, tmp_path):
+    bag = hitch_recording(base_times=range(50, 3000, 50)).write(tmp_path / 'bag')
+    result = cli('export', bag, '--topic', '/arm', '--relative-to', '/base')
+    assert result.status == 0 and 'latest samples' not in result.err
+    assert rows(result.out)[0][0] == '1.050000000'
+
+
+@needs_bags
 def test_export_leaves_out_an_outage_of_the_reference_and_says_so(cli, tmp_path):
     bag = hitch_recording(base_times=[0, 50, 100, 2800, 2900]).write(tmp_path / 'bag')
     result = cli('export', bag, '--topic', '/arm', '--relative-to', '/base', '--degrees')

@@ -29,7 +29,7 @@ _UP_NAMES = {
 _TEST_THE_RESULT = (
     'So test the result: turn the sensor left, and if yaw falls, take this setting back.')
 RUN_CHECK = 'To find the cause, run `quat_euler check` while you tilt and turn the sensor.'
-_FILTERED = 'The driver may not estimate an orientation; try its filtered topic.'
+_FILTERED = 'Its filter has stopped, or there is none. If there is none, try a filtered topic.'
 _RATES = {'rates_from': 'quaternion'}
 
 
@@ -69,10 +69,10 @@ def unsure(selection: Selection) -> Problem:
 
 
 def frozen(start: float, end: float, fastest: float) -> Problem:
-    """Return the finding for a quaternion that stood still, with the gyro's highest reading."""
+    """Return the finding for a quaternion that stood still, given the gyro's highest reading."""
     moves = 'gravity moves'
     if fastest > BIAS_ALLOWANCE:
-        moves = f'the gyro reads up to {fastest:.2g}'
+        moves = 'the gyro moves'
     return _finding(Code.FROZEN, (
         f'The quaternion is frozen: it stands still for {end - start:.0f} s while {moves}. '
         f'{_FILTERED}'))
