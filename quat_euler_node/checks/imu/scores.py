@@ -81,7 +81,7 @@ def predict(maps: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def fit(table: HypothesisTable, turning: Windows, with_gravity: Windows) -> Scores:
-    """Scores each hypothesis to windows that turn, in radians, and that feel gravity, in g."""
+    """Fit each hypothesis to windows that turn, in radians, and that feel gravity, in g."""
     mirrored = turning.body_turn - 2 * turning.yaw_change[:, None] * turning.rotation[:, 2]
     turns = predict(table.turn_maps, np.hstack([turning.body_turn, turning.world_turn, mirrored]))
     ups = predict(table.up_maps, with_gravity.rotation)
